@@ -1,0 +1,109 @@
+"""Random bilevel instances, as arrays and as Pyomo models.
+
+    leader    min  x'Hx/2 + d'x + K'y                      x >= 0
+    follower  min  (c + Dx)'y   s.t.  Ux + Vy <= b,        y >= 0
+
+A size is the (n, m, q) of Li & Wang (2010): n leader variables, q rows, and m follower columns of
+which q are slacks. The paper does not print its generator, so this one is a reconstruction.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+
+Shape = tuple[str, int, int, int]  # family, n, m, q
+
+# Tables 1 and 2 of the paper: three groups of nine sizes each.
+LINEAR_SIZES = [
+    (n, total - n + q, q)
+    for total, leaders, rows in [
+        (40, (28, 20, 8), (12, 20, 32)),
+        (60, (42, 30, 12), (18, 30, 48)),
+        (100, (70, 50, 20), (30, 50, 80)),
+    ]
+    for n, q in product(leaders, rows)
+]
+QUADRATIC_SIZES = [
+    (total - total * columns // 10, total * columns // 10, total * columns * rows // 100)
+    for total, columns, rows in product((50, 100, 150), (4, 6, 8), (4, 6, 8))
+]
+SIZES = {"linear": LINEAR_SIZES, "quadratic": QUADRATIC_SIZES, "parametric": LINEAR_SIZES[:9]}
+
+
+@dataclass(frozen=True)
+class Instance:
+    rows: sparse.csr_array  # [U V]
+    rhs: np.ndarray  # b
+    follower_cost: np.ndarray  # c
+    leader_cost_of_y: np.ndarray  # K
+    leader_cost_of_x: np.ndarray  # d
+    hessian: np.ndarray | None = None  # H
+    follower_cost_slope: np.ndarray | None = None  # D
+
+
+def generate(family: str, n: int, m: int, q: int, seed: int) -> Instance:
+    """Draw an instance with a `linear` or `quadratic` leader, or a `parametric` follower cost."""
+    # The reference values hold for this order of draws only.
+    rng = np.random.default_rng([seed, n, m, q, list(SIZES).index(family)])
+    rows = rng.uniform(-10, 10, (q, n + m - q))
+    rows[0] = rng.uniform(0, 10, n + m - q)  # a positive row bounds the region
+    c, K, d = (rng.uniform(-10, 10, size) for size in (m - q, m - q, n))
+    H = D = None
+    if family == "quadratic":
+        factor = rng.uniform(0, 1, (n, n))
+        H = factor @ factor.T
+        H, d = H * (9.9 / H.max()) + 0.05 * np.eye(n), np.zeros(n)
+    elif family == "parametric":
+        D = rng.uniform(-1, 1, (m - q, n))
+    return Instance(sparse.csr_array(rows), np.abs(rows).sum(axis=1), c, K, d, H, D)
+
+
+def generate_sparse(n: int = 200, columns: int = 20_000, q: int = 4_000, seed: int = 1) -> Instance:
+    """Draw a linear instance with 4 entries for each of the follower's `columns`, 21 for each x."""
+    rng = np.random.default_rng([seed, n, columns, q])
+    # Each variable is in one of the first rows, which are positive and so bound the region.
+    positive, every = q // 10, np.arange(n + columns)
+    mixed = np.repeat(every, np.where(every < n, 20, 3))
+    row = np.r_[every % positive, rng.integers(positive, q, mixed.size)]
+    entry = np.r_[rng.uniform(1, 10, every.size), rng.uniform(-10, 10, mixed.size)]
+    rows = sparse.csr_array((entry, (row, np.r_[every, mixed])), shape=(q, every.size))
+    costs = (rng.uniform(-10, 10, size) for size in (columns, columns, n))
+    return Instance(rows, abs(rows).sum(axis=1), *costs)
+
+
+def build_model(instance: Instance) -> pyo.ConcreteModel:
+    """Write an instance as a Pyomo model with a `leader` and a `follower` block."""
+    model = pyo.ConcreteModel()
+    model.leader, model.follower = pyo.Block(), pyo.Block()
+    model.leader.x = pyo.Var(range(instance.leader_cost_of_x.size), bounds=(0, None))
+    model.follower.y = pyo.Var(range(instance.follower_cost.size), bounds=(0, None))
+    x, y = list(model.leader.x.values()), list(model.follower.y.values())
+
+    leader_cost = _dot(instance.leader_cost_of_x, x) + _dot(instance.leader_cost_of_y, y)
+    if instance.hessian is not None:
+        leader_cost += _bilinear(x, instance.hessian / 2, x)
+    model.leader.cost = pyo.Objective(expr=leader_cost)
+
+    follower_cost = _dot(instance.follower_cost, y)
+    if instance.follower_cost_slope is not None:
+        follower_cost += _bilinear(y, instance.follower_cost_slope, x)
+    model.follower.cost = pyo.Objective(expr=follower_cost)
+
+    model.follower.limits = pyo.ConstraintList()
+    rows, variables = instance.rows, x + y
+    for start, end, rhs in zip(rows.indptr, rows.indptr[1:], instance.rhs.tolist(), strict=False):
+        used = [variables[j] for j in rows.indices[start:end]]
+        model.follower.limits.add(_dot(rows.data[start:end], used) <= rhs)
+    return model
+
+
+def _dot(weights: np.ndarray, variables: list) -> Any:
+    return pyo.quicksum(w * v for w, v in zip(weights.tolist(), variables, strict=True) if w)
+
+
+def _bilinear(left: list, matrix: np.ndarray, right: list) -> Any:
+    return pyo.quicksum(v * _dot(row, right) for v, row in zip(left, matrix, strict=True))
