@@ -1,0 +1,9 @@
+"""A bilevel solver for Pyomo. Importing it registers `SolverFactory("gaoc")`."""
+
+from . import solver as _solver
+from .modeling.cloned import subproblem
+from .modeling.components import DualOf, Follower, SubModel
+from .modeling.errors import ModelError
+
+__version__ = ".".join(map(str, _solver.VERSION))
+__all__ = ["DualOf", "Follower", "ModelError", "SubModel", "subproblem"]

@@ -1,0 +1,94 @@
+"""What may be said of a finished run: its verified point, its status, and why."""
+
+import math
+from dataclasses import dataclass, field
+
+from pyomo.opt import TerminationCondition as Ending
+
+from .fitness.reaction import Reaction, TieRisk
+from .modeling.translation import Translation
+from .modeling.verification import satisfies_model
+from .problem.conditions import Point
+from .run.diagnosis import Diagnosis, diagnose
+from .run.run import Run
+
+STOPS = {
+    "proof": "the tree closed on a point that failed verification",
+    "target": "the target was met",
+    "time_limit": "the time limit was reached",
+    "interrupt": "the run was interrupted",
+    "stall": "the search stalled",
+    "budget": "the budget of effort was spent",
+}
+CUT_SHORT = {"time_limit": Ending.maxTimeLimit, "interrupt": Ending.userInterrupt}
+MOST_NAMES = 12  # in a message
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """`value` and `bound` are of the scaled, minimised objective."""
+
+    ending: Ending
+    stop_reason: str
+    message: str
+    bound: float = -math.inf
+    value: float = math.inf
+    point: Point | None = None
+    ties: TieRisk | None = None
+    conflict: list[str] = field(default_factory=list)
+
+
+def without_point(reason: str, bound: float = -math.inf) -> Conclusion:
+    message = f"No point was found and nothing was proved: {STOPS[reason]}."
+    return Conclusion(CUT_SHORT.get(reason, Ending.noSolution), reason, message, bound)
+
+
+def conclude(translation: Translation, run: Run, reason: str) -> Conclusion:
+    if reason == "unbounded":
+        message = "Unbounded: along a ray of optimal answers, the leader gains without limit."
+        return Conclusion(Ending.unbounded, "proof", message, value=-math.inf)
+    if reason == "proof" and not run.incumbent.points:
+        message, names = _explain(translation, diagnose(run.job, run.effort.deadline))
+        return Conclusion(Ending.infeasible, reason, message, math.inf, conflict=names)
+    for value, point in reversed(run.incumbent.points):
+        reaction = Reaction(translation.conditions, point)
+        if not (satisfies_model(translation, point) and reaction.is_optimal()):
+            run.effort.counts.failures += 1
+            continue
+        if run.frontier.unsettled_bound() >= run.incumbent.cutoff_for(value) and (
+            value == run.incumbent.value or run.bound() >= run.incumbent.cutoff_for(value)
+        ):
+            ending, message = Ending.optimal, "Optimal: the bound meets the point's value."
+        else:
+            ending = CUT_SHORT.get(reason, Ending.feasible)
+            message = f"A verified point, not proved optimal: {STOPS[reason]}."
+        return Conclusion(ending, reason, message, run.bound(), value, point, reaction.tie_risk())
+    return without_point(reason, run.bound())
+
+
+def _explain(translation: Translation, diagnosis: Diagnosis) -> tuple[str, list[str]]:
+    extraction = translation.extraction
+    if diagnosis.kind == "unbounded follower":
+        components = [level.block for level in extraction.ownership.followers]
+    else:
+        components = extraction.variables[: extraction.problem.y.stop] + extraction.follower_rows
+        components += extraction.leader_rows + extraction.leader_constraints
+    culprits = [components[number] for number in diagnosis.culprits]
+    shown = [
+        ("the bounds of " if each.is_variable_type() else "") + f"'{each.name}'"
+        for each in culprits
+    ]
+    listing = ", ".join(shown[:MOST_NAMES])
+    if len(shown) > MOST_NAMES:
+        listing += f" and {len(shown) - MOST_NAMES} more"
+    message = {
+        "conflict": f"these constraints conflict outright: {listing}. Relax one of them.",
+        "integers": "no integer values of the leader's variables give the follower an optimum"
+        + (f" and meet {listing}." if listing else "."),
+        "unbounded follower": f"the follower is unbounded, whatever the leader does: {listing}. "
+        "Bound its variables, or check the sense of its objective.",
+        "leader constraints": f"no optimal answer of the follower meets the leader's {listing}. "
+        "If the follower must obey a constraint, declare it on the follower's block.",
+        "unknown": "there was no time left to find out why.",
+    }[diagnosis.kind]
+    return f"Infeasible: {message}", [each.name for each in culprits]

@@ -1,0 +1,128 @@
+"""A convex leader: a local solver proposes a point, and its tangents prove the bound.
+
+Tangents underestimate a convex function, so a linear program over them gives a bound that does
+not rest on the local solver. Where that solver stops short, as at a kink, more tangents finish
+the job (Kelley's cutting planes).
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..problem.arrays import FEASIBILITY, Array
+from ..problem.effort import Effort
+from ..problem.program import Program
+from .highs import LinearProgram
+from .outcome import FAILED, INFEASIBLE, UNBOUNDED, LocalSolver, Outcome, Status
+
+MOST_TANGENTS = 100
+ACCURACY = 2e-8
+STEEPEST = 1e9  # a steeper tangent would make the linear program unreliable
+REACH = 10  # of the box that replaces an unbounded program, in units of the point's size
+
+
+class ConvexEvaluator:
+    def __init__(self, program: Program, effort: Effort, local: LocalSolver) -> None:
+        self._program, self._local, self._effort = program, local, effort
+        self._sides = [side for each in program.constraints for side in each.sides()]
+        self._height, width = program.matrix.shape
+        # One more column stands for the objective.
+        padded = sparse.hstack([program.matrix, sparse.csr_array((self._height, 1))])
+        self._lp = LinearProgram(padded, effort)
+        self._cost = np.r_[np.zeros(width), 1.0]
+        self._limits: list[float] = []  # of the tangents
+
+    def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
+        return self.solve(lower, upper, cutoff=cutoff)
+
+    def solve(
+        self, lower: Array, upper: Array, start: Array | None = None, cutoff: float = math.inf
+    ) -> Outcome:
+        self._limits.clear()
+        self._lp.keep_rows(self._height)
+        vertex = self._solve_tangents(lower, upper, 0 * self._cost)
+        if not vertex.solved:
+            return vertex
+        width = self._program.width
+        point = self._local(lower, upper, vertex.values[:width] if start is None else start)
+        if point is None or not np.isfinite(point).all():
+            return FAILED
+        return self._refine(point, lower, upper, cutoff)
+
+    def _refine(self, point: Array, lower: Array, upper: Array, cutoff: float) -> Outcome:
+        program, width = self._program, self._program.width
+        best, inside, bound = FAILED, self._inside_domain(point), -math.inf
+        for _ in range(MOST_TANGENTS):
+            value = program.objective.value(point)
+            if value < best.value and program.violation(point, lower, upper) <= FEASIBILITY / 2:
+                best = Outcome(Status.SOLVED, value=value, values=program.values(point))
+            if (inside := self._add_tangents_towards(point, inside)) is None:
+                break
+            lowest = self._solve_tangents(lower, upper, self._cost)
+            if lowest is INFEASIBLE and not best.solved:
+                return INFEASIBLE
+            bound = max(bound, lowest.bound) if lowest.solved else bound
+            if bound >= cutoff:
+                return Outcome(Status.ABOVE_CUTOFF, bound)
+            if not self._closes(best, lowest):
+                # By convexity, a point that is the best in a wide box around it is the best.
+                centre = best.values[:width] if best.solved else point
+                lowest = self._solve_tangents(*_boxed(lower, upper, centre), self._cost)
+            if not lowest.solved:
+                break
+            best = replace(best, slopes=lowest.slopes)
+            if self._closes(best, lowest):
+                return replace(best, bound=min(lowest.value, best.value))
+            point = lowest.values[:width]
+        if best.solved and not len(best.slopes):
+            best = replace(best, slopes=np.zeros(len(lower)))
+        return replace(best, bound=min(bound, best.value))
+
+    def _closes(self, best: Outcome, lowest: Outcome) -> bool:
+        size = 1 + abs(best.value - self._program.objective.constant)
+        return best.solved and lowest.solved and best.value - lowest.value <= ACCURACY * size
+
+    def _inside_domain(self, point: Array) -> Array | None:
+        return point if self._tangents(point) else None
+
+    def _add_tangents_towards(self, point: Array, inside: Array | None) -> Array | None:
+        """Add tangents at the point or, if it has none, as near to it as they exist."""
+        for share in (0.0,) if inside is None else (0.0, 1e-3, 0.1, 0.5, 0.9, 0.99):
+            where = point if inside is None else point + share * (inside - point)
+            if tangents := self._tangents(where):
+                self._lp.append_rows(tangents[0])
+                self._limits.extend(tangents[1])
+                return where
+        return None
+
+    def _tangents(self, point: Array) -> tuple[Array, Array] | None:
+        """Rows and their upper limits."""
+        functions = [self._program.objective, *self._sides]
+        self._effort.spend(sum(100 + 10 * len(each.terms) for each in functions))
+        values, gradients = map(np.array, zip(*(f.tangent(point) for f in functions), strict=True))
+        if not (np.isfinite(values).all() and (np.abs(gradients) < STEEPEST).all()):
+            return None
+        objective_column = np.r_[-1.0, np.zeros(len(self._sides))]
+        return np.c_[gradients, objective_column], gradients @ point - values
+
+    def _solve_tangents(self, lower: Array, upper: Array, cost: Array) -> Outcome:
+        width, below = self._program.width, np.full(len(self._limits), -np.inf)
+        found = self._lp.solve(
+            cost,
+            np.r_[lower[:width], -np.inf, lower[width:], below],
+            np.r_[upper[:width], np.inf, upper[width:], self._limits],
+        )
+        if not found.solved:
+            return FAILED if found is UNBOUNDED else found
+        own = np.r_[:width, width + 1 : len(lower) + 1]
+        return replace(found, values=found.values[own], slopes=found.slopes[own])
+
+
+def _boxed(lower: Array, upper: Array, centre: Array) -> tuple[Array, Array]:
+    reach, width = REACH * (1 + np.abs(centre)), len(centre)
+    return (
+        np.r_[np.maximum(lower[:width], centre - reach), lower[width:]],
+        np.r_[np.minimum(upper[:width], centre + reach), upper[width:]],
+    )

@@ -1,0 +1,58 @@
+"""The best points so far, and the gap within which nothing better is sought."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..problem.arrays import ZERO
+from ..problem.conditions import Conditions, Point
+from ..problem.effort import Stop
+
+KEPT = 5  # the earlier ones stand by, in case the last fails the final verification
+
+
+@dataclass(frozen=True)
+class Goal:
+    """In the units of the scaled objective."""
+
+    relative_gap: float = 1e-6
+    absolute_gap: float = 1e-7
+    target: float = -math.inf
+
+
+class Incumbent:
+    def __init__(
+        self, conditions: Conditions, goal: Goal, on_better: Callable[[], None] = lambda: None
+    ) -> None:
+        self._conditions, self._goal, self._on_better = conditions, goal, on_better
+        self.points: list[tuple[float, Point]] = []  # the best is last
+        self.value = self.cutoff = math.inf
+
+    def offer(self, point: Point) -> None:
+        """Keep the point if it is better and its multipliers certify it."""
+        conditions, problem = self._conditions, self._conditions.problem
+        primal = np.clip(point.primal, problem.lower, problem.upper)
+        primal[problem.integer] = np.round(primal[problem.integer])
+        point = replace(point, primal=primal)
+        value = problem.objective.value(conditions.columns(point))
+        if -math.inf < value < self.value and conditions.certifies(point):
+            self.adopt(value, point)
+
+    def adopt(self, value: float, point: Point) -> None:
+        """Keep a point that is already certified, if it is better."""
+        if value >= self.value - 1e-13 * abs(value):
+            return
+        self.points = [*self.points[1 - KEPT :], (value, point)]
+        self.value, self.cutoff = value, self.cutoff_for(value)
+        self._on_better()
+        if value <= self._goal.target:
+            raise Stop("target")
+
+    def cutoff_for(self, value: float) -> float:
+        """A bound at or above this proves the value optimal."""
+        # A large constant in the objective must not widen the gap.
+        varying = abs(value - self._conditions.problem.objective.constant)
+        relative = self._goal.relative_gap * min(abs(value), varying)
+        return value - max(relative, self._goal.absolute_gap, ZERO * (1 + varying))

@@ -1,0 +1,119 @@
+"""The fitness of a pattern that decides every pair: the paper's problem (5)."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..problem.arrays import Array
+from ..problem.basis import Basis
+from ..problem.conditions import Conditions, Point
+from ..problem.effort import Effort, Stop
+from ..problem.pattern import Pattern
+from .followers import FollowerSolver
+from .highs import LinearProgram
+from .incumbent import Incumbent
+from .outcome import FAILED, INFEASIBLE, UNBOUNDED, Evaluator, Outcome, Status
+
+CACHE_BYTES = 30_000_000
+
+
+@dataclass(frozen=True)
+class Individual:
+    pattern: Pattern
+    outcome: Outcome = INFEASIBLE
+    multipliers: Array | None = None  # the followers'
+    violation: float = math.inf  # of the leader's rows; if positive, `outcome` minimises it
+    basis: Basis | None = None  # for the paper's operators
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.violation, self.outcome.value
+
+    def beats(self, other: "Individual") -> bool:
+        """By more than a rounding error."""
+        if self.violation or other.violation:
+            return self.violation < other.violation * (1 - 1e-9)
+        return self.outcome.value < other.outcome.value - 1e-9 * (1 + abs(other.outcome.value))
+
+
+class Fitness:
+    """Evaluates each pattern once, and offers its point to the incumbent."""
+
+    def __init__(
+        self,
+        conditions: Conditions,
+        evaluator: Evaluator,
+        followers: FollowerSolver,
+        incumbent: Incumbent,
+        effort: Effort,
+    ) -> None:
+        self.conditions, self.followers, self.incumbent = conditions, followers, incumbent
+        self.effort, self._evaluator = effort, evaluator
+        self._cache: dict[bytes, Individual] = {}
+        self._capacity = max(8, CACHE_BYTES // (1500 + 30 * len(conditions.lower)))
+
+    def evaluate(
+        self, pattern: Pattern, multipliers: Array | None = None, start: Array | None = None
+    ) -> Individual:
+        """Pass multipliers that fit the pattern if they are at hand; it saves a solve."""
+        key = pattern.key()
+        self.effort.spend(60 + 0.02 * len(pattern.tight))
+        individual = self._cache.pop(key, None) or self._evaluate(pattern, multipliers, start)
+        self._cache[key] = individual  # now the most recently used
+        if len(self._cache) > self._capacity:
+            del self._cache[next(iter(self._cache))]
+        return individual
+
+    def least_violation(self, individual: Individual, multipliers: Array) -> Individual:
+        """Rank an infeasible individual by how nearly it meets the leader's rows."""
+        conditions, width = self.conditions, self.conditions.program.width
+        if not (extra := 2 * (conditions.leader_rows.stop - conditions.leader_rows.start)):
+            return individual
+        lower, upper = conditions.bounds(individual.pattern)
+        found = self._elastic.solve(
+            np.r_[np.ones(extra), np.zeros(width)],
+            np.r_[np.zeros(extra), lower],
+            np.r_[np.full(extra, np.inf), upper],
+        )
+        if not found.solved:
+            return individual
+        outcome = replace(found, values=found.values[extra:], slopes=found.slopes[extra:])
+        if conditions.joint:
+            multipliers = conditions.multipliers(outcome.values)
+        return Individual(individual.pattern, outcome, multipliers, max(found.value, 1e-12))
+
+    @cached_property
+    def _elastic(self) -> LinearProgram:
+        matrix, rows = self.conditions.program.matrix, self.conditions.leader_rows
+        height, width = matrix.shape
+        give = sparse.eye_array(height, rows.stop - rows.start, k=width - rows.start)
+        return LinearProgram(sparse.hstack([give, -give, matrix]), self.effort)
+
+    def _evaluate(
+        self, pattern: Pattern, multipliers: Array | None, start: Array | None
+    ) -> Individual:
+        conditions, counts = self.conditions, self.effort.counts
+        if multipliers is None and not conditions.joint:
+            nothing, cost = np.zeros(len(conditions.sides)), conditions.problem.followers.cost
+            answer = self.followers.solve(nothing, cost, pattern.released)
+            if not answer.solved:
+                return Individual(
+                    pattern, INFEASIBLE if answer.status is Status.INFEASIBLE else FAILED
+                )
+            multipliers = answer.multipliers
+        counts.evaluations += 1
+        outcome = self._evaluator.solve(*conditions.bounds(pattern), start)
+        if outcome is UNBOUNDED:
+            raise Stop("unbounded")
+        if not outcome.solved:
+            counts.failures += outcome.status is Status.FAILED
+            return Individual(pattern, outcome)
+        if conditions.joint or multipliers is None:
+            multipliers = conditions.multipliers(outcome.values)
+        if outcome.value < self.incumbent.value:
+            primal = outcome.values[: conditions.problem.y.stop]
+            self.incumbent.offer(Point(primal, multipliers, pattern.tight))
+        return Individual(pattern, outcome, multipliers, 0.0)

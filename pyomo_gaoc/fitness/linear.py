@@ -1,0 +1,31 @@
+"""A linear leader: HiGHS."""
+
+import math
+
+from ..problem.arrays import Array
+from ..problem.effort import Effort
+from ..problem.program import Program
+from .highs import LinearProgram
+from .outcome import FAILED, UNBOUNDED, Outcome
+
+
+class LinearEvaluator:
+    def __init__(self, program: Program, effort: Effort) -> None:
+        self._objective = program.objective
+        self._lp = LinearProgram(program.matrix, effort)
+
+    def solve(self, lower: Array, upper: Array, start: Array | None = None) -> Outcome:
+        return self._solve(lower, upper, math.inf, slopes=True)
+
+    def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
+        return self._solve(lower, upper, cutoff, slopes=False)
+
+    def _solve(self, lower: Array, upper: Array, cutoff: float, slopes: bool) -> Outcome:
+        cost, constant = self._objective.linear, self._objective.constant
+        found = self._lp.solve(cost, lower, upper, cutoff - constant, slopes)
+        if found is UNBOUNDED and not self._lp.descends_forever(cost, lower, upper):
+            return FAILED
+        if not constant:
+            return found
+        bound, value = found.bound + constant, found.value + constant
+        return Outcome(found.status, bound, value, found.values, found.slopes)

@@ -1,0 +1,53 @@
+"""What every evaluator takes and returns."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Protocol
+
+import numpy as np
+
+from ..problem.arrays import Array
+
+
+class Status(Enum):
+    SOLVED = auto()  # there is a point; `bound` says how good it is
+    ABOVE_CUTOFF = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    FAILED = auto()  # nothing is known
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    bound: float = -math.inf  # proved
+    value: float = math.inf
+    values: Array = field(default_factory=lambda: np.zeros(0))  # variables, then rows
+    slopes: Array = field(default_factory=lambda: np.zeros(0))  # of the objective, in each value
+
+    @property
+    def solved(self) -> bool:
+        return self.status is Status.SOLVED
+
+
+INFEASIBLE = Outcome(Status.INFEASIBLE, bound=math.inf)
+UNBOUNDED = Outcome(Status.UNBOUNDED)
+FAILED = Outcome(Status.FAILED)
+
+
+class Evaluator(Protocol):
+    """Solves one program under the bounds that a pattern gives."""
+
+    def solve(self, lower: Array, upper: Array, start: Array | None = None) -> Outcome:
+        """The best point that it can find."""
+
+    def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
+        """A bound and a point to branch on, without slopes; the point may be a relaxation's."""
+
+
+class LocalSolver(Protocol):
+    """Proposes a point. Nothing is taken on its word."""
+
+    def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
+        """Where it ended, or None after an error."""

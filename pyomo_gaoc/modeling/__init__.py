@@ -1,0 +1,1 @@
+"""The Pyomo side: components, extraction, the cloned subproblem and verification."""

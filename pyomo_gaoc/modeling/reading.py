@@ -1,0 +1,81 @@
+"""Read objectives and constraints, and say which one is at fault if that fails."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo.common.errors import PyomoException
+
+from ..problem.expression import Node
+from .errors import ModelError
+from .terms import NonlinearReader, Terms, read_terms
+
+INFINITE = 1e20  # a bound this large means none, as in other solvers
+BAD_DATA = (ValueError, TypeError, ArithmeticError, PyomoException)
+
+
+@dataclass
+class Statement:
+    """An objective, or a constraint with its bounds."""
+
+    component: Any
+    terms: Terms
+    lower: float = -math.inf
+    upper: float = math.inf
+    nodes: list[tuple[float, Node]] = field(default_factory=list)
+    arguments: list[Terms] = field(default_factory=list)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.terms.products and not self.nodes
+
+
+def read_objective(objective: Any) -> Statement:
+    try:
+        return _read(objective, objective.expr)
+    except BAD_DATA as error:
+        raise _bad_data("Objective", objective, error) from None
+
+
+def read_constraint(constraint: Any) -> Statement:
+    try:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        return _read(constraint, body, *_limits(lower, upper))
+    except BAD_DATA as error:
+        raise _bad_data("Constraint", constraint, error) from None
+
+
+def read_bounds(variable: Any) -> tuple[float, float]:
+    try:
+        return _limits(*variable.bounds)
+    except BAD_DATA as error:
+        raise _bad_data("A bound of variable", variable, error) from None
+
+
+def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
+    lower = -math.inf if lower is None or lower <= -INFINITE else float(lower)
+    upper = math.inf if upper is None or upper >= INFINITE else float(upper)
+    if not (lower < INFINITE and upper > -INFINITE):
+        raise ValueError("a bound is not a finite number")
+    return lower, upper
+
+
+def _read(component: Any, body: Any, *limits: float) -> Statement:
+    if body is None:
+        raise ValueError("it has no expression")
+    terms = read_terms(body)
+    if not terms.is_finite():
+        raise ValueError("a coefficient is not finite")
+    statement = Statement(component, terms, *limits)
+    if terms.nonlinear is not None:
+        reader = NonlinearReader()
+        statement.nodes = reader.weighted_terms(terms.nonlinear)
+        statement.arguments = reader.arguments
+    return statement
+
+
+def _bad_data(kind: str, component: Any, error: Exception) -> ModelError:
+    return ModelError(
+        f"{kind} '{component.name}' has NaN, infinite or unset data ({' '.join(str(error).split())}). "
+        "Give every Param and every fixed Var in it a finite value."
+    )

@@ -1,0 +1,160 @@
+"""The options, each declared once with its check and its help."""
+
+import difflib
+import math
+import numbers
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+ALIASES = {"timelimit": "time_limit"}
+TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Check:
+    """`convert` takes text too, as a command line gives it, and returns None for a bad value."""
+
+    expected: str
+    convert: Callable[[Any], Any]
+
+
+def _number(expected: str, holds: Callable[[float], bool], whole: bool = False) -> Check:
+    def convert(value: Any) -> float | None:
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            return None
+        try:
+            number = float(value)
+        except ValueError:
+            return None
+        if not holds(number) or (whole and number % 1 != 0):
+            return None
+        return int(value if isinstance(value, numbers.Integral) else number) if whole else number
+
+    return Check(expected, convert)
+
+
+def _count(least: int, most: float = math.inf) -> Check:
+    span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+    return _number(f"a whole number {span}", lambda number: least <= number <= most, whole=True)
+
+
+def _accepting(expected: str, accepts: Callable[[Any], bool]) -> Check:
+    return Check(expected, lambda value: value if accepts(value) else None)
+
+
+BOOLEAN = Check("True or False", lambda value: TRUTHS.get(str(value).lower()))
+PROBABILITY = _number("a number from 0 to 1", lambda number: 0 <= number <= 1)
+
+
+def _option(default: Any, check: Check, help: str) -> Any:
+    return field(default=default, metadata={"check": check, "help": help})
+
+
+@dataclass(frozen=True)
+class Options:
+    """None stands for the default that the help describes."""
+
+    follower: Any = _option(
+        None,
+        Check("a block", lambda value: value),
+        "The follower: a block, an indexed block, a name, or a list of them. By default every "
+        "`Follower` or `SubModel`, else the block named `follower`.",
+    )
+    method: str = _option(
+        "guided",
+        _accepting("'guided' or 'paper'", lambda value: value in ("guided", "paper")),
+        "`guided`, or `paper` for the algorithm as Li & Wang print it.",
+    )
+    seed: int = _option(0, _count(0), "Seeds every random choice.")
+    time_limit: float | None = _option(
+        None,
+        _number("a positive number of seconds", lambda number: number > 0),
+        "Seconds; also `timelimit`. With it, a run ends on a proof, on `target` or on the clock. "
+        "Without it, a run ends after a counted effort, so it repeats exactly.",
+    )
+    target: float | None = _option(
+        None,
+        _number("a finite number", math.isfinite),
+        "Stop once the leader's objective is at least this good.",
+    )
+    prove: bool | None = _option(
+        None, BOOLEAN, "Also work on a bound and a proof. True, except for the `paper` method."
+    )
+    relative_gap: float = _option(
+        1e-6,
+        _number("a number from 0 to under 1", lambda number: 0 <= number < 1),
+        "A point is optimal once the bound is within this share of its value.",
+    )
+    absolute_gap: float | None = _option(
+        None,
+        _number("a finite number of at least 0", lambda number: 0 <= number < math.inf),
+        "The same, in the objective's units. By default 1e-7 of a usual term of the objective, "
+        "and at most 1e-6.",
+    )
+    convex: bool = _option(False, BOOLEAN, "Vouch that a general nonlinear leader is convex.")
+    leader_solver: Any = _option(
+        None,
+        _accepting(
+            "a Pyomo solver or its name", lambda v: isinstance(v, str) or hasattr(v, "solve")
+        ),
+        "A Pyomo solver, or its name, that solves a clone of the leader's model for each "
+        "individual. By default HiGHS, DAQP or Ipopt is called directly, which is much faster.",
+    )
+    population_size: int | None = _option(
+        None, _count(1, 10_000), "The paper's N: 10, or 50 for the `paper` method."
+    )
+    crossover_probability: float | None = _option(
+        None, PROBABILITY, "The paper's p_c: 0.2, or 0.5 for the `paper` method."
+    )
+    mutation_probability: float | None = _option(
+        None, PROBABILITY, "The paper's p_m: 1, or 0.2 for the `paper` method."
+    )
+    elite_size: int | None = _option(
+        None, _count(0), "The paper's N1: half of N, or a fifth for the `paper` method."
+    )
+    max_individuals: int | None = _option(
+        None,
+        _count(1),
+        "Stop after this many individuals. The `paper` method takes 10,000 if it has no time limit.",
+    )
+    workers: int | None = _option(
+        None, _count(1, 1024), "Islands, each on a process of its own: 1, or 2 with an `executor`."
+    )
+    executor: Executor | None = _option(
+        None,
+        _accepting("a concurrent.futures.Executor", lambda value: hasattr(value, "submit")),
+        "A `concurrent.futures.Executor` that runs the islands in place of local processes.",
+    )
+    tee: bool = _option(False, BOOLEAN, "Print a progress table.")
+    logfile: str | None = _option(
+        None,
+        _accepting("a path", lambda value: isinstance(value, str | os.PathLike)),
+        "Write the progress table to this file.",
+    )
+    load_solutions: bool = _option(
+        True, BOOLEAN, "If False, the point is left for `model.solutions.load_from(results)`."
+    )
+    warmstart: bool = _option(
+        False, BOOLEAN, "Start from the leader's current values, and return nothing worse."
+    )
+
+    @staticmethod
+    def parse(*sources: Mapping[str, Any]) -> "Options":
+        """Later sources win. Raises ValueError for an unknown name or a bad value."""
+        checks = {each.name: each.metadata["check"] for each in fields(Options)}
+        values = {}
+        for name, value in (item for source in sources for item in source.items()):
+            key = ALIASES.get(name, name)
+            if key not in checks:
+                close = difflib.get_close_matches(str(name), checks, n=1)
+                hint = f"Did you mean '{close[0]}'?" if close else f"It has: {', '.join(checks)}."
+                raise ValueError(f"gaoc has no option '{name}'. {hint}")
+            if value is None:
+                continue
+            values[key] = checks[key].convert(value)
+            if values[key] is None:
+                raise ValueError(f"Option '{name}' must be {checks[key].expected}, not {value!r}.")
+        return Options(**values)

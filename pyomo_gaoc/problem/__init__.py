@@ -1,0 +1,1 @@
+"""The bilevel problem as arrays: its optimality conditions, patterns and bases."""

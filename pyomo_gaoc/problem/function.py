@@ -1,0 +1,94 @@
+"""A function of the leader's: its objective, or the body of a nonlinear constraint."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array, Sparse
+from .expression import Node, differentiate
+
+
+@dataclass(frozen=True)
+class Function:
+    """constant + linear'w + w'(hessian)w/2 + the weighted terms, at arguments @ w + offsets."""
+
+    constant: float
+    linear: Array
+    hessian: Sparse | None = None
+    terms: tuple[tuple[float, Node], ...] = ()
+    arguments: Sparse = None
+    offsets: Sparse = None
+
+    @property
+    def is_linear(self) -> bool:
+        return self.hessian is None and not self.terms
+
+    def value(self, point: Array) -> float:
+        return self.tangent(point)[0]
+
+    def tangent(self, point: Array) -> tuple[float, Array]:
+        """The value and the gradient."""
+        value, gradient = self.constant + float(self.linear @ point), self.linear
+        if self.hessian is not None:
+            bend = self.hessian @ point
+            value, gradient = value + float(point @ bend) / 2, gradient + bend
+        if self.terms:
+            arguments = (self.arguments @ point + self.offsets).tolist()
+            slopes = [0.0] * len(arguments)
+            for weight, node in self.terms:
+                term, derivatives = differentiate(node, arguments)
+                value += weight * term
+                for argument, slope in derivatives.items():
+                    slopes[argument] += weight * slope
+            gradient = gradient + np.array(slopes) @ self.arguments
+        return value, gradient
+
+    def support(self) -> Array:
+        """Which variables it depends on."""
+        used = self.linear != 0
+        for matrix in (self.hessian, self.arguments):
+            if matrix is not None:
+                used[matrix.nonzero()[1]] = True
+        return used
+
+    def times(self, factor: float) -> "Function":
+        return replace(
+            self,
+            constant=factor * self.constant,
+            linear=factor * self.linear,
+            hessian=None if self.hessian is None else factor * self.hessian,
+            terms=tuple((factor * weight, node) for weight, node in self.terms),
+        )
+
+    def after(self, matrix: Sparse) -> "Function":
+        """The function t -> self(matrix @ t)."""
+        return replace(
+            self,
+            linear=self.linear @ matrix,
+            hessian=None if self.hessian is None else (matrix.T @ self.hessian @ matrix).tocsr(),
+            arguments=(self.arguments @ matrix).tocsr() if self.terms else None,
+        )
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """lower <= body <= upper."""
+
+    body: Function
+    lower: float
+    upper: float
+
+    def violation(self, point: Array) -> float:
+        """Relative to the body's size; infinite outside its domain."""
+        value = self.body.value(point)
+        if not np.isfinite(value):
+            return np.inf
+        return max(self.lower - value, value - self.upper, 0.0) / (1 + abs(value))
+
+    def sides(self) -> list[Function]:
+        """The same constraint as functions that must be <= 0."""
+        return [
+            replace(self.body, constant=self.body.constant - bound).times(sign)
+            for sign, bound in ((1, self.upper), (-1, self.lower))
+            if np.isfinite(bound)
+        ]

@@ -1,0 +1,171 @@
+"""Bring the data near 1, so that one tolerance suits every choice of units.
+
+The factors minimise the squared logarithms of the scaled coefficients (Curtis & Reid, 1972).
+That fit absorbs any rescaling of rows, columns or objectives. Powers of two keep it exact.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from .arrays import Array, Sparse
+from .bilevel import Bilevel, Followers, Rows
+from .function import Constraint, Function
+
+OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses its weight
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Columns are divided by their factors; rows and objectives are multiplied by theirs."""
+
+    columns: Array
+    objective: float
+    leader_rows: Array
+    constraints: Array
+    follower_rows: Array
+    follower_costs: Array
+
+
+def scale(problem: Bilevel) -> tuple[Bilevel, Scaling]:
+    scaling = _choose(problem)
+    columns, followers = scaling.columns, problem.followers
+    primal = columns[: problem.y.stop]
+    stretch = sparse.diags_array(columns, format="csr")
+    cost_factor = scaling.follower_costs[followers.column_owner] * columns[problem.y]
+    dual_unit = (scaling.follower_rows / scaling.follower_costs[followers.row_owner])[
+        problem.dual_rows
+    ]
+    scaled = replace(
+        problem,
+        lower=problem.lower / primal,
+        upper=problem.upper / primal,
+        objective=problem.objective.after(stretch).times(scaling.objective),
+        rows=_scale_rows(problem.rows, scaling.leader_rows, columns),
+        constraints=tuple(
+            Constraint(old.body.after(stretch).times(by), by * old.lower, by * old.upper)
+            for old, by in zip(problem.constraints, scaling.constraints, strict=True)
+        ),
+        followers=Followers(
+            followers.cost * cost_factor,
+            _scale_matrix(followers.cost_slope, cost_factor, columns),
+            _scale_rows(followers.rows, scaling.follower_rows, columns),
+            followers.column_owner,
+            followers.row_owner,
+        ),
+        dual_factor=problem.dual_factor * dual_unit / columns[problem.y.stop :],
+    )
+    return scaled, scaling
+
+
+def _scale_matrix(matrix: Sparse, rows: Array, columns: Array) -> Sparse:
+    data = matrix.data * np.repeat(rows, np.diff(matrix.indptr)) * columns[matrix.indices]
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def _scale_rows(rows: Rows, factors: Array, columns: Array) -> Rows:
+    matrix = _scale_matrix(rows.matrix, factors, columns)
+    return Rows(matrix, rows.lower * factors, rows.upper * factors)
+
+
+def _choose(problem: Bilevel) -> Scaling:
+    followers, fit = problem.followers, _Fit()
+    columns = fit.unknowns(len(problem.objective.linear))
+    columns[problem.integer] = fit.PINNED  # so that they stay integers
+    objective, constraints = fit.unknowns(1), fit.unknowns(len(problem.constraints))
+    leader_rows, follower_rows = fit.unknowns(len(problem.rows)), fit.unknowns(len(followers.rows))
+    costs = fit.unknowns(followers.count)
+
+    fit.add_rows(problem.rows, leader_rows, columns)
+    fit.add_rows(followers.rows, follower_rows, columns)
+    for bounds in (problem.lower, problem.upper):  # often a stand-in for infinity: a light weight
+        fit.add(1 / np.where(bounds == 0, np.inf, bounds), 0.05, columns[: len(bounds)])
+    owner, y = costs[followers.column_owner], columns[problem.y]
+    fit.add(followers.cost, 0.5, owner, y)
+    slope = followers.cost_slope.tocoo()
+    fit.add(slope.data, 0.5, owner[slope.row], y[slope.row], columns[slope.col])
+    fit.add_function(problem.objective, objective[0], columns)
+    for constraint, row in zip(problem.constraints, constraints, strict=True):
+        fit.add_function(constraint.body, row, columns)
+        fit.add(np.array([constraint.lower, constraint.upper]), 1.0, row)
+    # A dual's unit is its follower's cost over its row.
+    dual_owner = costs[followers.row_owner[problem.dual_rows]]
+    duals = columns[problem.y.stop :]
+    fit.add(problem.dual_factor, 4.0, duals, dual_owner, over=follower_rows[problem.dual_rows])
+
+    factors = fit.solve()
+    return Scaling(
+        factors[columns],
+        float(factors[objective[0]]),
+        factors[leader_rows],
+        factors[constraints],
+        factors[follower_rows],
+        factors[costs],
+    )
+
+
+class _Fit:
+    """Weighted least squares on: log|coefficient| + the logs of the factors that scale it = 0."""
+
+    PINNED = 0  # the unknown whose factor is 1
+
+    def __init__(self) -> None:
+        self.size = 1
+        self.logs: list[Array] = []
+        self.weights: list[Array] = []
+        self.factors: list[Array] = []
+
+    def unknowns(self, count: int) -> Array:
+        self.size += count
+        return np.arange(self.size - count, self.size)
+
+    def add(
+        self, values: Array, weight: float, *factors: Array | int, over: Array | int = PINNED
+    ) -> None:
+        table = np.full((len(values), 4), self.PINNED, np.int32)
+        for position, factor in enumerate(factors):
+            table[:, position] = factor
+        table[:, 3] = over
+        telling = np.isfinite(values) & (values != 0)
+        self.factors.append(table[telling])
+        self.logs.append(np.log2(np.abs(values[telling])))
+        self.weights.append(np.full(telling.sum(), weight))
+
+    def add_rows(self, rows: Rows, factors: Array, columns: Array) -> None:
+        matrix = rows.matrix
+        row_of_entry = np.repeat(factors, np.diff(matrix.indptr))
+        self.add(matrix.data, 1.0, row_of_entry, columns[matrix.indices])
+        self.add(np.r_[rows.lower, rows.upper], 0.5, np.tile(factors, 2))
+
+    def add_function(self, function: Function, row: int, columns: Array) -> None:
+        self.add(function.linear, 0.3, row, columns)
+        if function.hessian is not None:
+            entries = function.hessian.tocoo()
+            self.add(entries.data, 0.3, row, columns[entries.row], columns[entries.col])
+        if function.terms:
+            self.add(np.array([weight for weight, _ in function.terms]), 1.0, row)
+            self.add(function.arguments.data, 1.0, columns[function.arguments.indices])
+
+    def solve(self) -> Array:
+        logs, given = np.concatenate(self.logs), np.concatenate(self.weights)
+        table = np.concatenate(self.factors)
+        signs = (table != self.PINNED) * np.array([1.0, 1.0, 1.0, -1.0])
+        design = sparse.csr_array(
+            (signs.ravel(), table.ravel(), np.arange(0, table.size + 1, 4)),
+            shape=(len(logs), self.size),
+        )
+        design.eliminate_zeros()
+        weights, exponents = given, np.zeros(self.size)
+        for _ in range(6):
+            weighted = design.T.tocsr()
+            weighted.data *= weights[weighted.indices]
+            normal = weighted @ design
+            jacobi = sparse.diags_array(1 / np.maximum(normal.diagonal(), 1e-9))
+            exponents, _ = cg(normal, -weighted @ logs, exponents, atol=1e-4, M=jacobi, maxiter=300)
+            misfit = np.maximum(np.abs(design @ exponents + logs), OUTLIER_BITS)
+            previous, weights = weights, given * (OUTLIER_BITS / misfit) ** 4
+            if np.abs(weights - previous).sum() <= 0.005 * given.sum():
+                break
+        return np.exp2(np.round(exponents))

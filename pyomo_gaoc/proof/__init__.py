@@ -1,0 +1,1 @@
+"""The proof: branch and bound over patterns."""

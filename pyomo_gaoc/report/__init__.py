@@ -1,0 +1,1 @@
+"""What the user sees of a run: its history, the log, the results and plots."""

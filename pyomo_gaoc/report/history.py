@@ -1,0 +1,57 @@
+"""The history of a run, which feeds the log, the results and the plots."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import TypedDict
+
+from ..problem.effort import SECOND
+from ..run.run import Run
+
+
+class Record(TypedDict):
+    time: float
+    evaluations: int
+    nodes: int
+    objective: float | None  # in the model's units and sense
+    bound: float
+
+
+class History:
+    """Takes a record for each better point and, ever more rarely, for the bound."""
+
+    def __init__(
+        self,
+        started: float,
+        in_model_units: Callable[[float], float],
+        show: Callable[[Record], None],
+    ) -> None:
+        self.records: list[Record] = []
+        self._started, self._in_model_units, self._show = started, in_model_units, show
+        self._value, self._next_work = math.inf, 0.0
+
+    def observe(self, run: Run) -> None:
+        work = run.effort.counts.work
+        if run.incumbent.value < self._value or work >= self._next_work:
+            self._value, self._next_work = run.incumbent.value, 1.05 * work + 0.02 * SECOND
+            self.record(run, run.incumbent.value, run.bound())
+
+    def record(self, run: Run, value: float, bound: float) -> None:
+        self.records.append(
+            Record(
+                time=time.monotonic() - self._started,
+                evaluations=run.effort.counts.evaluations,
+                nodes=run.effort.counts.nodes,
+                objective=self._in_model_units(value) if math.isfinite(value) else None,
+                bound=self._in_model_units(bound),
+            )
+        )
+        self._show(self.records[-1])
+
+
+def relative_gap(objective: float | None, bound: float) -> float:
+    """The distance to the bound, over the larger of the two in size."""
+    if objective is None or math.isinf(bound):
+        return math.inf
+    distance = abs(objective - bound)
+    return distance and distance / max(abs(objective), abs(bound))

@@ -1,0 +1,1 @@
+"""A run: the search and the tree take turns, on one island or on several."""

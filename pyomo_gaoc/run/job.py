@@ -1,0 +1,36 @@
+"""What a run is asked to do, and the state that it has reached."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..fitness.incumbent import Goal
+from ..fitness.outcome import LocalSolver
+from ..problem.arrays import Array
+from ..problem.conditions import Conditions
+from ..problem.effort import Effort
+from ..search.guided import Experience
+from ..search.population import Breeding, Population
+
+
+@dataclass(frozen=True)
+class Job:
+    conditions: Conditions
+    goal: Goal
+    breeding: Breeding
+    guided: bool = True
+    prove: bool = True
+    vouched_convex: bool = False
+    seed: int = 0
+    max_individuals: int | None = None
+    start: Array | None = None  # (x, y), to breed from first
+    local_solver: Callable[[Effort], LocalSolver] | None = None  # in place of the automatic ones
+
+
+@dataclass
+class IslandState:
+    """Plain data, so that it can travel between processes."""
+
+    population: Population
+    experience: Experience = field(default_factory=Experience)
+    started: bool = False
+    tree_lead: float = 0.0  # the work that the tree has had beyond its share

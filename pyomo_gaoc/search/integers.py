@@ -1,0 +1,56 @@
+"""Moves of the leader's integer variables that keep the rows on those variables alone."""
+
+import numpy as np
+
+from ..problem.arrays import FEASIBILITY, Array
+from ..problem.bilevel import Bilevel
+
+MOST_REPAIRS = 200
+
+
+class Integers:
+    def __init__(self, problem: Bilevel, random: np.random.Generator) -> None:
+        self.columns, self._random = problem.integer, random
+        self._lower, self._upper = problem.lower[self.columns], problem.upper[self.columns]
+        if len(self.columns):
+            own = problem.rows.matrix[:, self.columns]
+            alone = np.diff(own.indptr) == np.diff(problem.rows.matrix.indptr)
+            self._matrix = own[alone]
+            self._row_lower, self._row_upper = problem.rows.lower[alone], problem.rows.upper[alone]
+
+    def rounded(self, values: Array) -> Array:
+        """Each is rounded up with the probability of its fraction."""
+        if not len(values):
+            return values
+        chance = self._random.uniform(1e-6, 1 - 1e-6, len(values))
+        return self._repaired(np.floor(values + chance).clip(self._lower, self._upper))
+
+    def stepped(self, values: Array, slopes: Array) -> Array:
+        """A unit step in one variable, most often down a steep slope."""
+        size = len(values)
+        can_move = np.r_[values < self._upper, values > self._lower]
+        promise = np.maximum(np.r_[-slopes, slopes], 0) * can_move
+        odds = promise + can_move * (0.1 * promise.sum() + 1e-9) / size
+        if not odds.any():
+            return values
+        move = self._random.choice(2 * size, p=odds / odds.sum())
+        values = values.copy()
+        values[move % size] += 1 if move < size else -1
+        return self._repaired(values, spare=move % size)
+
+    def _repaired(self, values: Array, spare: int = -1) -> Array:
+        for _ in range(MOST_REPAIRS):
+            activity = self._matrix @ values
+            shortfall = activity.clip(self._row_lower, self._row_upper) - activity
+            if not len(broken := np.flatnonzero(np.abs(shortfall) > FEASIBILITY)):
+                break
+            row = self._random.choice(broken)
+            entries = slice(*self._matrix.indptr[row : row + 2])
+            columns = self._matrix.indices[entries]
+            moved = values[columns] + np.sign(self._matrix.data[entries] * shortfall[row])
+            allowed = (self._lower[columns] <= moved) & (moved <= self._upper[columns])
+            if not len(choices := np.flatnonzero(allowed & (columns != spare))):
+                break
+            choice = self._random.choice(choices)
+            values[columns[choice]] = moved[choice]
+        return values

@@ -1,0 +1,168 @@
+"""Individuals whose followers are optimal by construction: at an x, or next to a parent."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..fitness.followers import Answer
+from ..fitness.individuals import Fitness, Individual
+from ..fitness.outcome import INFEASIBLE, Status
+from ..problem.arrays import ZERO, Array
+from ..problem.pattern import Pattern
+from .integers import Integers
+
+Move = Callable[[Individual], Individual | None]
+WORTHWHILE = 1e-7  # the least slope that is worth a move
+
+
+class Neighbours:
+    def __init__(self, fitness: Fitness, random: np.random.Generator) -> None:
+        self._fitness, self._random = fitness, random
+        self._conditions = conditions = fitness.conditions
+        problem, sides = conditions.problem, conditions.sides
+        self._integers, self._pairs = Integers(problem, random), sides.pairs
+        self._followers = followers = problem.followers
+        self._in_cost, self._in_rows = abs(followers.cost_slope), abs(sides.on_x)
+
+        continuous = problem.lower[problem.x] < problem.upper[problem.x]
+        continuous[problem.integer] = False
+        priced, shifted = self._touched_by(continuous)
+        # If x moves only a follower's costs, its y is constant on a basis. A degenerate pair is
+        # then best left tight, which frees its multiplier; otherwise it is best released.
+        self._prefers_tight = (priced & ~shifted)[sides.owner[: sides.pairs]]
+        uses_duals = conditions.uses_multipliers and problem.uses_duals()
+        applicable = (
+            (self._cross_rows, shifted.any()),
+            (self._cross_costs, priced.any()),
+            (self._swap_ties, priced.any() or uses_duals),
+            (self._step_integer, len(problem.integer) > 0),
+        )
+        self.moves: list[Move] = [move for move, applies in applicable if applies]
+
+    def at(self, point: Array, parent: Individual | None = None) -> Individual | None:
+        """Solve the followers at the point's x; with a parent, only those that the move touches."""
+        conditions, problem = self._conditions, self._conditions.problem
+        primal = point[: problem.y.stop].copy()
+        primal[problem.integer] = self._integers.rounded(primal[problem.integer])
+        known = touched = None
+        if parent is not None and self._followers.count > 1:
+            priced, shifted = self._touched_by(
+                primal[problem.x] != parent.outcome.values[problem.x]
+            )
+            known, touched = self._answer(parent), (priced | shifted)[conditions.sides.owner]
+        solver = self._fitness.followers
+        slacks, cost = conditions.sides.slacks(primal), solver.cost(primal[problem.x])
+        answer = solver.solve(slacks, cost, known=known, touched=touched)
+        if not answer.solved:
+            return None
+        tight = self._positive(answer.multipliers)
+        tight |= self._prefers_tight & ~self._positive(answer.slacks)
+        start = np.concatenate([primal, answer.multipliers])[: conditions.program.width]
+        return self._evaluate(tight, answer.multipliers, start)
+
+    def climb(self, individual: Individual, patience: int) -> Individual:
+        """Move to better neighbours until every kind of move has missed `patience` times."""
+        misses = turn = 0
+        while misses < patience * len(self.moves):
+            neighbour = self.moves[turn % len(self.moves)](individual)
+            if neighbour and neighbour.beats(individual):
+                individual, misses = neighbour, 0
+            else:
+                misses, turn = misses + 1, turn + 1
+        return individual
+
+    def _cross_rows(self, parent: Individual) -> Individual | None:
+        """Pivot across binding rows of B^-1 b(x) >= 0.
+
+        Among the multipliers that are optimal at the parent's x, take those that let go of the
+        tight pairs that the leader would like to open. Each pivot is a dual ratio test.
+        """
+        here, tight = self._answer(parent), parent.pattern.tight
+        if (wishes := self._drawn(self._wishes_to_open(parent))) is None:
+            return None
+        solver = self._fitness.followers
+        cost = solver.cost(parent.outcome.values[self._conditions.problem.x])
+        answer = solver.solve(wishes, cost, self._positive(here.slacks), known=here, touched=wishes)
+        if not answer.solved:
+            return None
+        tight = self._positive(answer.multipliers) | (tight & ~self._positive(here.multipliers))
+        return self._evaluate(tight, answer.multipliers, parent.outcome.values)
+
+    def _cross_costs(self, parent: Individual) -> Individual | None:
+        """Pivot across binding reduced costs: the same, among the optimal y, by primal pivots."""
+        here, released = self._answer(parent), parent.pattern.released
+        if (wishes := self._drawn(self._wishes_to_price(parent))) is None:
+            return None
+        cost, held = wishes @ self._conditions.sides.on_y, self._positive(here.multipliers)
+        answer = self._fitness.followers.solve(
+            here.slacks, cost, tight=held, known=here, touched=wishes
+        )
+        if not answer.solved:
+            return None
+        released = self._positive(answer.slacks) | (released & ~self._positive(here.slacks))
+        return self._evaluate(~released, here.multipliers, parent.outcome.values)
+
+    def _swap_ties(self, parent: Individual) -> Individual | None:
+        """Where both z and r are zero, free the one that the leader would like to raise."""
+        here = self._answer(parent)
+        tied = ~self._positive(here.slacks) & ~self._positive(here.multipliers)
+        opening = tied & (self._wishes_to_open(parent) > WORTHWHILE)
+        pricing = tied & (self._wishes_to_price(parent) > WORTHWHILE)
+        if opening.any() and self._random.random() < 0.5:
+            opening, pricing = tied & parent.pattern.tight, np.zeros_like(tied)  # the whole face
+        if not (swapped := opening | pricing).any():
+            return None
+        tight = parent.pattern.tight ^ swapped
+        return self._evaluate(tight, here.multipliers, parent.outcome.values)
+
+    def _step_integer(self, parent: Individual) -> Individual | None:
+        point, columns = parent.outcome.values.copy(), self._integers.columns
+        slopes = parent.outcome.slopes[columns]
+        point[columns] = self._integers.stepped(parent.pattern.integer_lower, slopes)
+        return self.at(point, parent)
+
+    def _wishes_to_open(self, parent: Individual) -> Array:
+        """What the leader gains for each unit of slack in a tight pair."""
+        conditions = self._conditions
+        slopes = conditions.sides.sign * parent.outcome.slopes[conditions.position]
+        return np.maximum(-slopes[: self._pairs], 0) * parent.pattern.tight
+
+    def _wishes_to_price(self, parent: Individual) -> Array:
+        """What the leader gains for each unit of multiplier in a released pair."""
+        slopes = self._conditions.multipliers(parent.outcome.slopes)
+        return np.maximum(-slopes[: self._pairs], 0) * parent.pattern.released
+
+    def _drawn(self, wishes: Array) -> Array | None:
+        """Random weights on the sides, in proportion to the wishes: on all of them, or on one."""
+        weights = np.zeros(len(self._conditions.sides))
+        weights[: self._pairs] = wishes * self._random.exponential(size=self._pairs)
+        if (largest := weights.max(initial=0)) <= WORTHWHILE:
+            return None
+        return (weights >= largest) * 1.0 if self._random.random() < ONE else weights / largest
+
+    def _touched_by(self, moved: Array) -> tuple[Array, Array]:
+        """The followers with these entries of x in their costs, and those with them in rows."""
+        count, owner = self._followers.count, self._conditions.sides.owner
+        return (
+            np.bincount(self._followers.column_owner, self._in_cost @ moved, count) > 0,
+            np.bincount(owner, self._in_rows @ moved, count) > 0,
+        )
+
+    def _answer(self, individual: Individual) -> Answer:
+        assert individual.multipliers is not None
+        slacks = self._conditions.slacks(individual.outcome.values)
+        return Answer(Status.SOLVED, individual.multipliers, slacks)
+
+    def _positive(self, per_side: Array) -> Array:
+        return per_side[: self._pairs] > ZERO
+
+    def _evaluate(self, tight: Array, multipliers: Array, start: Array) -> Individual | None:
+        pattern = Pattern.deciding(tight, np.round(start[self._integers.columns]) + 0.0)
+        start = start[: self._conditions.program.width]
+        individual = self._fitness.evaluate(pattern, multipliers, start)
+        if individual.outcome is INFEASIBLE:
+            individual = self._fitness.least_violation(individual, multipliers)
+        return individual if individual.outcome.solved else None
+
+
+ONE = 0.3

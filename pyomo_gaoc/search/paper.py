@@ -1,0 +1,61 @@
+"""The operators of Li & Wang's sections 3.1 to 3.4, with nothing added."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..fitness.individuals import Fitness, Individual
+from ..problem.arrays import FEASIBILITY, Array
+from ..problem.basis import Basis, StandardForm
+from ..problem.pattern import Pattern
+from .population import Breeding
+
+BREEDING = Breeding(50, crossover_probability=0.5, mutation_probability=0.2, elite_size=10)
+INDIVIDUALS = 10_000  # the paper's budget for its smallest group
+LARGEST = 1000  # pairs; every individual holds a dense inverse
+
+
+class PaperOperators:
+    def __init__(self, fitness: Fitness, random: np.random.Generator) -> None:
+        self.fitness, self.random = fitness, random
+        self.form = StandardForm(fitness.conditions.problem, fitness.conditions.sides)
+        self._rows, self._columns = self.form.matrix.shape
+
+    def create(self) -> Individual:
+        columns = self.random.choice(self._columns, self._rows, replace=False)
+        return self.evaluate(self.form.factorise(columns))
+
+    def cross(self, parent: Individual) -> Individual:
+        """A random 1 becomes 0, and a random 0 becomes 1."""
+        assert parent.basis is not None
+        if self._rows in (0, self._columns):
+            return parent  # there is only one basis
+        nonbasic = parent.pattern.tight.nonzero()[0]
+        leaving, entering = self.random.integers(self._rows), self.random.integers(len(nonbasic))
+        return self.evaluate(self.form.pivot(parent.basis, int(leaving), nonbasic[entering]))
+
+    def mutate(self, parent: Individual) -> Individual:
+        columns = mutated(parent.pattern.released.nonzero()[0], self._columns, self.random)
+        return self.evaluate(self.form.factorise(columns))
+
+    def evaluate(self, basis: Basis) -> Individual:
+        tight = np.ones(self._columns, bool)
+        tight[basis.columns] = False
+        pattern = Pattern.deciding(tight, np.zeros(0))
+        self.fitness.effort.spend(80 + 0.03 * self._rows**2)
+        if basis.inverse is None or self._fails_for_every_x(basis):
+            return Individual(pattern, basis=basis)
+        return replace(self.fitness.evaluate(pattern), basis=basis)
+
+    def _fails_for_every_x(self, basis: Basis) -> bool:
+        """A row of (4) that is a negative constant settles (5) without a solve."""
+        region = self.form.region(basis)
+        negative = region[region[:, -1] < -FEASIBILITY]
+        return bool((np.abs(negative[:, :-1]).sum(axis=1) <= 1e-13).any())
+
+
+def mutated(ones: Array, columns: int, random: np.random.Generator) -> Array:
+    """Each 1 moves right, short of the next. The first may move left too, the last to the end."""
+    if not len(ones):
+        return ones
+    return random.integers(np.r_[0, ones[1:]], np.r_[ones[1:], columns])

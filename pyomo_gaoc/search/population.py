@@ -1,0 +1,77 @@
+"""The population loop of the paper's section 3.5, one individual at a time."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ..fitness.individuals import Individual
+
+
+class Operators(Protocol):
+    """Each returns an evaluated individual, or None if its attempt came to nothing."""
+
+    def create(self) -> Individual | None: ...
+
+    def cross(self, parent: Individual) -> Individual | None: ...
+
+    def mutate(self, parent: Individual) -> Individual | None: ...
+
+
+@dataclass(frozen=True)
+class Breeding:
+    population_size: int  # N
+    crossover_probability: float  # p_c
+    mutation_probability: float  # p_m
+    elite_size: int  # N1
+    restart_after: int | None = None  # idle generations; if given, duplicates are dropped too
+
+
+@dataclass
+class Population:
+    """Plain data, so that it can travel between processes."""
+
+    breeding: Breeding
+    random: np.random.Generator
+    members: list[Individual] = field(default_factory=list)
+    offspring: list[Individual] = field(default_factory=list)
+    planned: deque[tuple[str, tuple[Individual, ...]]] = field(default_factory=deque)
+    idle_generations: int = 0
+
+    def breed_one(self, operators: Operators) -> None:
+        while not self.planned:
+            self._select()
+            self._plan()
+        operator, parents = self.planned.popleft()
+        if child := getattr(operators, operator)(*parents):  # with step 2, its fitness
+            self.offspring.append(child)
+
+    def best(self) -> Individual | None:
+        return min(self.members + self.offspring, key=lambda each: each.rank, default=None)
+
+    def _plan(self) -> None:
+        breeding = self.breeding
+        # Step 1, and later the places that duplicates left empty.
+        self.planned.extend([("create", ())] * (breeding.population_size - len(self.members)))
+        for operator, probability in (
+            ("cross", breeding.crossover_probability),  # step 3
+            ("mutate", breeding.mutation_probability),  # step 4
+        ):
+            chosen = self.random.random(len(self.members)) <= probability
+            self.planned.extend((operator, (self.members[i],)) for i in np.flatnonzero(chosen))
+
+    def _select(self) -> None:
+        """Step 5: the best N1, and N - N1 of the others at random."""
+        breeding, pool = self.breeding, self.members + self.offspring
+        # Shuffled, so that no order of arrival decides between equals.
+        pool = sorted((pool[i] for i in self.random.permutation(len(pool))), key=lambda e: e.rank)
+        if breeding.restart_after is not None:
+            pool = [each for i, each in enumerate(pool) if not i or pool[i - 1].beats(each)]
+            improved = bool(pool) and (not self.members or pool[0].beats(self.members[0]))
+            self.idle_generations = 0 if improved else self.idle_generations + 1
+            if self.idle_generations > breeding.restart_after:
+                pool = []
+        elite, others = pool[: breeding.elite_size], pool[breeding.elite_size :]
+        lucky = self.random.permutation(len(others))[: breeding.population_size - len(elite)]
+        self.members, self.offspring = elite + [others[i] for i in lucky], []

@@ -1,0 +1,142 @@
+"""The Pyomo plugin: options in, one run, results out."""
+
+import shlex
+import signal
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.common.collections import Bunch
+from pyomo.opt import SolverFactory
+
+from . import results as reporting
+from .conclusion import Conclusion, conclude, without_point
+from .modeling.extraction import extract
+from .modeling.translation import Translation
+from .options import Options
+from .planning import plan
+from .problem.effort import Effort, Stop
+from .report.history import History, Record
+from .report.log import open_log
+from .run.rounds import Rounds, executor_for
+from .run.run import Run
+
+VERSION = (0, 1, 0)
+# Pyomo's tools pass these to any solver. They are about files, and gaoc writes none.
+IGNORED = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing", "solver_io")
+
+
+@SolverFactory.register("gaoc", doc="Bilevel solver for models whose followers are LPs")
+class GaocSolver:
+    """Nothing but `options` survives from one solve to the next."""
+
+    name = "gaoc"
+
+    def __init__(self, options: Mapping[str, Any] | str = "", **keywords: Any) -> None:
+        self.options = Bunch()
+        self.set_options(options)
+        self.set_options({k: v for k, v in keywords.items() if k not in IGNORED})
+
+    def __enter__(self) -> "GaocSolver":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+    def available(self, exception_flag: bool = True) -> bool:
+        return True
+
+    def license_is_valid(self) -> bool:
+        return True
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def version(self) -> tuple[int, ...]:
+        return VERSION
+
+    def set_options(self, options: Mapping[str, Any] | str) -> None:
+        self.options.update(_as_mapping(options))
+
+    def solve(
+        self, model: Any, options: Mapping[str, Any] | str | None = None, **keywords: Any
+    ) -> Any:
+        """Solve a bilevel model. Keywords win over `options`, and those over `self.options`."""
+        started = time.monotonic()
+        text = _as_mapping(keywords.pop("options_string", None) or "")
+        keywords = {name: value for name, value in keywords.items() if name not in IGNORED}
+        chosen = Options.parse(self.options, _as_mapping(options or ""), text, keywords)
+        effort = Effort() if chosen.time_limit is None else Effort(started + chosen.time_limit)
+        with _noting_interrupts(effort):
+            try:
+                translation = Translation(extract(model, chosen.follower, effort))
+            except (Stop, KeyboardInterrupt):
+                timed_out = not effort.interrupted and effort.seconds_left() <= 0
+                ended = without_point("time_limit" if timed_out else "interrupt")
+                return reporting.describe_run(ended, effort.counts, [], time.monotonic() - started)
+            conclusion, history = _run(translation, chosen, effort, started)
+            results = reporting.describe_run(conclusion, effort.counts, history, 0.0)
+            reporting.describe_problem(results, translation, conclusion)
+            if conclusion.point is not None and chosen.load_solutions:
+                reporting.load(translation, conclusion.point)
+            elif conclusion.point is not None:
+                reporting.attach(results, translation, conclusion.point)
+        results.solver.wallclock_time = time.monotonic() - started
+        return results
+
+
+def _run(
+    translation: Translation, options: Options, effort: Effort, started: float
+) -> tuple[Conclusion, list[Record]]:
+    job = plan(translation, options)
+    islands = options.workers or (1 if options.executor is None else 2)
+    # Verifying the point takes about half as long as reading the model did.
+    effort.deadline -= (time.monotonic() - started) / 2
+    with open_log(options.tee, options.logfile) as log:
+        history = History(started, translation.objective, log.show)
+        run = Run(job, effort, history.observe)
+        if options.time_limit is None and job.max_individuals is None:
+            run.limit_work(islands)
+        if islands == 1 and options.executor is None:
+            reason = run.finish()
+        else:
+            with executor_for(islands, options.executor) as executor:
+                reason = run.finish(lambda run: Rounds(run, executor, islands))
+        conclusion = conclude(translation, run, reason)
+        history.record(run, conclusion.value, conclusion.bound)
+        log.close(conclusion.message)
+    return conclusion, history.records
+
+
+def _as_mapping(options: Mapping[str, Any] | str) -> dict[str, Any]:
+    if not isinstance(options, str):
+        return dict(options)
+    words = shlex.split(options)
+    for word in words:
+        if "=" not in word:
+            raise ValueError(f"Write each option as name=value, not '{word}'.")
+    return dict(word.split("=", 1) for word in words)
+
+
+@contextmanager
+def _noting_interrupts(effort: Effort) -> Iterator[None]:
+    """The first Ctrl-C only sets a flag, so that the run stops at a safe place. A second raises."""
+
+    def note(*_: object) -> None:
+        if effort.interrupted:
+            raise KeyboardInterrupt
+        effort.interrupted = True
+
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if is_ours:
+        signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
