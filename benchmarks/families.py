@@ -7,6 +7,7 @@ A size is the (n, m, q) of Li & Wang (2010): n leader variables, q rows, and m f
 which q are slacks. The paper does not print its generator, so this one is a reconstruction.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -99,6 +100,20 @@ def build_model(instance: Instance) -> pyo.ConcreteModel:
         used = [variables[j] for j in rows.indices[start:end]]
         model.follower.limits.add(_dot(rows.data[start:end], used) <= rhs)
     return model
+
+
+def random_model(family: str, n: int, m: int, q: int, seed: int = 1) -> pyo.ConcreteModel:
+    return build_model(generate(family, n, m, q, seed))
+
+
+def spread(every: int = 1, families: Iterable[str] = SIZES) -> list[Shape]:
+    """One size in `every` of each family, staggered so as not to take the fewest rows each time."""
+    return [
+        (family, *size)
+        for family in families
+        for index, size in enumerate(SIZES[family])
+        if sum(divmod(index, every)) % every == 0
+    ]
 
 
 def _dot(weights: np.ndarray, variables: list) -> Any:

@@ -1,0 +1,149 @@
+"""Run jobs side by side, each in a process of its own, and keep their records."""
+
+import argparse
+import gc
+import json
+import math
+import os
+import signal
+import sys
+import tempfile
+import time
+import traceback
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from resource import struct_rusage
+from typing import IO, Any
+
+import highspy
+import psutil
+
+from benchmarks.harness.job import Job, Record, peak_megabytes
+from benchmarks.solvers import gaoc
+
+ROOT = Path(__file__).parents[2]
+
+
+def parser(
+    description: str | None, solvers: Collection[str] = (), side_by_side: int = 2
+) -> argparse.ArgumentParser:
+    """The flags that every benchmark takes."""
+    flags = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
+    add = flags.add_argument
+    add("--report", action="store_true", help="run nothing: report the saved records")
+    add("--resume", action="store_true", help="skip the jobs that have a saved record")
+    add("--minutes", type=float, default=math.inf, help="start no job after this long")
+    add("--jobs", type=int, default=side_by_side, help="how many jobs run side by side")
+    add("--results", type=Path, default=ROOT / "benchmarks/results", help="folder of the records")
+    add("--images", type=Path, default=ROOT / "docs/images", help="folder of the plots")
+    if solvers:
+        add("--solvers", nargs="+", choices=solvers, default=list(solvers), help="which to run")
+    return flags
+
+
+def run(name: str, jobs: Iterable[Job], flags: argparse.Namespace) -> list[Record]:
+    """Run the jobs in order, and return every record saved under `name`, earlier runs' too."""
+    done = {_key(record["label"]) for record in load(name, flags)} if flags.resume else set()
+    waiting = deque(job for job in jobs if _key(job.label) not in done)
+    if waiting and not flags.report:
+        total = len(waiting)
+        flags.results.mkdir(parents=True, exist_ok=True)
+        for count, record in enumerate(_run_all(waiting, flags.jobs, flags.minutes), 1):
+            with (flags.results / f"{name}.jsonl").open("a") as saved:
+                print(json.dumps(record), file=saved)
+            outcome = f"{record['status']} {record['objective']} in {record['seconds']:.3f} s"
+            print(f"[{count}/{total}]", *record["label"].values(), outcome, file=sys.stderr)
+    records = load(name, flags)
+    if not records:
+        sys.exit(f"No {name} records in {flags.results}: run the benchmark first.")
+    if errors := sum(record["status"] == "error" for record in records):
+        print(f"**{errors} runs ended in an error, and count as failures.**\n")
+    return records
+
+
+def load(name: str, flags: argparse.Namespace) -> list[Record]:
+    """The last saved record of each job."""
+    path = flags.results / f"{name}.jsonl"
+    records = map(json.loads, path.read_text().splitlines() if path.exists() else [])
+    return list({_key(record["label"]): record["label"] | record for record in records}.values())
+
+
+def _key(label: Record) -> str:
+    return json.dumps(label, sort_keys=True)
+
+
+def _run_all(waiting: deque[Job], side_by_side: int, minutes: float) -> Iterator[Record]:
+    _keep_highs_to_one_thread()
+    gaoc.warm_up()
+    gc.freeze()  # or each child's first collection would copy the parent's whole heap
+    last_start = time.monotonic() + 60 * minutes
+    running: dict[int, tuple[Job, IO[str], float]] = {}
+    try:
+        while True:
+            while waiting and len(running) < side_by_side and time.monotonic() < last_start:
+                job, reports = waiting.popleft(), tempfile.TemporaryFile("w+")  # noqa: SIM115
+                running[_fork(job, reports)] = job, reports, time.monotonic()
+            if not running:
+                return
+            pid, status, usage = os.wait4(-1, 0)
+            if pid not in running:
+                continue
+            _end_group(pid)
+            yield _record(*running.pop(pid), status, usage)
+    finally:
+        for pid in running:
+            _end_group(pid)
+
+
+def _keep_highs_to_one_thread() -> None:
+    """HiGHS has one pool of threads for the process, sized by the first run."""
+    highspy.Highs.resetGlobalScheduler(True)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.minimize(highs.addVariable())
+
+
+def _fork(job: Job, reports: IO[str]) -> int:
+    sys.stdout.flush()
+    resident = psutil.Process().memory_info().rss
+    if pid := os.fork():
+        return pid
+
+    def report(**fields: Any) -> None:
+        os.write(reports.fileno(), f"{json.dumps(fields)}\n".encode())
+
+    try:
+        os.setpgid(0, 0)  # so that whatever the job starts can be ended with it
+        os.dup2(2, 1)  # standard output is for the tables alone
+        # A child is not charged for its parent's libraries, as a fresh process would be.
+        report(uncharged=(resident - psutil.Process().memory_info().rss) / 1e6)
+        job.solve(job.build(), report)
+    except Exception:
+        traceback.print_exc()
+        report(status="error")
+    finally:
+        os._exit(0)
+
+
+def _record(job: Job, reports: IO[str], start: float, status: int, usage: struct_rusage) -> Record:
+    """What the job reported, over what can be seen from outside if it did not get that far."""
+    overran = os.waitstatus_to_exitcode(status) == -signal.SIGALRM
+    record = {"label": job.label, "status": "killed" if overran else "error"}
+    record |= {"objective": None, "history": []}
+    record |= {"seconds": time.monotonic() - start, "megabytes": peak_megabytes(usage)}
+    with reports:
+        reports.seek(0)
+        for line in reports:
+            record |= json.loads(line)
+    record["megabytes"] += record.pop("uncharged", 0)
+    return record
+
+
+def _end_group(pid: int) -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(pid, signal.SIGTERM)

@@ -1,0 +1,1 @@
+"""The solver and its peers. Each `solve` takes a model and reports what it measured."""

@@ -1,0 +1,41 @@
+"""This project's solver, called as a user calls it."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+import pyomo_gaoc  # noqa: F401  (registers the solver)
+from benchmarks.families import random_model
+from benchmarks.harness.job import Report, measured
+from benchmarks.solvers import relaxation
+from benchmarks.solvers.check import objective_of, report_point
+
+PATIENCE = 120  # seconds past its own limit, if it has one, after which a run counts as hung
+
+
+def solve(model: pyo.ConcreteModel, report: Report, check: bool = True, **options: Any) -> None:
+    solver = pyo.SolverFactory("gaoc")
+    with measured(report, kill_after=options.get("time_limit", 0) + PATIENCE):
+        results = solver.solve(model, **options)
+    run, problem = results.solver, results.problem
+    minimize = objective_of(model.leader).is_minimizing()
+    history = [(at["time"], at["objective"]) for at in run.history if at["objective"] is not None]
+    report(
+        status=str(run.termination_condition),
+        objective=run.objective,
+        bound=problem.lower_bound if minimize else problem.upper_bound,
+        history=history,
+        individuals=run.individuals,
+        evaluations=run.evaluations,
+        nodes=run.nodes,
+    )
+    if check and run.objective is not None:
+        report_point(model, report)
+
+
+def warm_up() -> None:
+    """Pay for the imports that a first solve sets off, so that no job's time includes them."""
+    for family in ("linear", "quadratic"):
+        model = random_model(family, 2, 4, 2)
+        pyo.SolverFactory("gaoc").solve(model)
+        relaxation.solve(model, lambda **_: None)

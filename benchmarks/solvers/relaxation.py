@@ -1,0 +1,13 @@
+"""A yardstick: the model without the follower's objective, through Pyomo's own `highs`."""
+
+import pyomo.environ as pyo
+
+from benchmarks.harness.job import Report, measured
+
+
+def solve(model: pyo.ConcreteModel, report: Report) -> None:
+    model.follower.cost.deactivate()
+    solver = pyo.SolverFactory("highs")
+    with measured(report, kill_after=10):
+        results = solver.solve(model)
+    report(status=str(results.solver.termination_condition), objective=pyo.value(model.leader.cost))
