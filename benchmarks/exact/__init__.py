@@ -1,0 +1,1 @@
+"""The solver against exact solvers on the random families."""
