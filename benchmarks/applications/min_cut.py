@@ -1,0 +1,31 @@
+"""The specialist's route to max-flow interdiction: one MILP over the cuts of the network."""
+
+import pyomo.environ as pyo
+
+from benchmarks.harness.job import Report, measured
+from benchmarks.solvers.scip import GRACE
+
+
+def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
+    """Replace the follower of `interdiction_model` by its dual, and solve with HiGHS."""
+    cut, arcs = model.leader.cut, list(model.follower.flow)
+    for variable in model.component_data_objects(pyo.Var):
+        variable.set_value(0)
+    capacity = {arc: row.slack() for arc, row in model.follower.capacity.items()}
+    model.follower.deactivate()
+
+    nodes = sorted({node for arc in arcs for node in arc})
+    model.with_source = side = pyo.Var(nodes, bounds=(0, 1))
+    side[nodes[0]].fix(1)
+    side[nodes[-1]].fix(0)
+    model.left_open = left_open = pyo.Var(list(cut), bounds=(0, 1))
+    model.crossings = pyo.ConstraintList()
+    for arc in arcs:
+        allowed = cut[arc] + left_open[arc] if arc in capacity else 0
+        model.crossings.add(side[arc[0]] - side[arc[1]] <= allowed)
+    model.leader.throughput.expr = sum(capacity[arc] * left_open[arc] for arc in capacity)
+
+    with measured(report, kill_after=time_limit + GRACE):
+        results = pyo.SolverFactory("highs").solve(model, timelimit=time_limit)
+    status, bound = str(results.solver.termination_condition), results.problem.lower_bound
+    report(status=status, objective=pyo.value(model.leader.throughput), bound=bound)
