@@ -13,6 +13,7 @@ import pyscipopt
 from pyomo.common.collections import ComponentMap
 from pyomo.core.expr import UnaryFunctionExpression
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
+from pyomo.util.vars_from_expressions import get_vars_from_components
 from scipy.optimize import linprog
 
 TOLERANCE = 1e-5
@@ -48,13 +49,14 @@ def optimum(model, prices=None):
 
 def violations(model, prices=None):
     """Name what keeps the point loaded in `model` from being bilevel feasible."""
-    variables = list(model.component_data_objects(pyo.Var))
+    # As with any Pyomo solver, a variable that nothing uses may be left without a value.
+    variables = list(get_vars_from_components(model, (pyo.Constraint, pyo.Objective), active=True))
     if unset := [variable.name for variable in variables if variable.value is None]:
         return [f"{name} has no value" for name in unset]
     found = [
         f"{side.owner.name} is violated"
         for side in _sides(model)
-        if (-abs(pyo.value(side.slack)) if side.is_equality else pyo.value(side.slack)) < -TOLERANCE
+        if (-abs(_slack(side)) if side.is_equality else _slack(side)) < -TOLERANCE
     ]
     found += [
         f"{variable.name} is fractional"
@@ -109,7 +111,7 @@ def _kkt_error(follower, prices):
     """The least sum of the duality gap and the dual residuals, over all multipliers."""
     sides = _sides(follower)
     weights, targets = zip(*_dual_equations(follower, sides, prices), strict=True)
-    gaps = [0 if side.is_equality else max(pyo.value(side.slack), 0) for side in sides]
+    gaps = [0 if side.is_equality else max(_slack(side), 0) for side in sides]
     identity = np.eye(len(targets))
     return linprog(
         gaps + [1] * 2 * len(targets),
@@ -143,6 +145,11 @@ def _sides(block):
         if owner.ub is not None and not is_equality:
             sides.append(Side(owner, owner.ub - body, -1, False))
     return sides
+
+
+def _slack(side):
+    is_unset = side.owner.ctype is pyo.Var and side.owner.value is None
+    return 0 if is_unset else pyo.value(side.slack)
 
 
 def _objective(follower):

@@ -24,7 +24,7 @@ class Claim(NamedTuple):
 def solve(problem, model, unit=1):
     """Solve the model of a problem, and measure the leader's objective in multiples of `unit`."""
     # A nonconvex model may have no proof, and need not spend the whole default effort on one.
-    options = {"time_limit": 1} if problem.kind == "bilinear" else {}
+    options = {"time_limit": 0.3} if problem.kind == "bilinear" else {}
     results = pyo.SolverFactory("gaoc").solve(model, **options)
     factor = problem.leader.sense / unit
     ends = [factor * results.problem.lower_bound, factor * results.problem.upper_bound]
