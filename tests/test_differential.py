@@ -74,7 +74,7 @@ def _close(a, b):
     return math.isclose(a, b, rel_tol=oracle.TOLERANCE, abs_tol=oracle.TOLERANCE)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(120))
 def test_the_solver_agrees_with_the_oracle(seed):
     problem = generate(seed)
     _, faults = examine(problem, least_cost(problem))

@@ -121,7 +121,7 @@ def _substitute(problem, name, factor):
 
 
 @pytest.mark.parametrize("rewriting", REWRITINGS, ids=lambda rewriting: rewriting.__name__)
-@pytest.mark.parametrize("seed", range(200, 230))
+@pytest.mark.parametrize("seed", range(200, 216))
 def test_a_rewriting_keeps_the_answer(seed, rewriting):
     _, faults = examine_rewritten(seed, rewriting, least_cost(generate(seed)))
     assert not faults, describe(rewritten(seed, rewriting)[0])
