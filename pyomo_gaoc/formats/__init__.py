@@ -1,0 +1,1 @@
+"""The MPS + aux pair of files, in which MibS and others exchange linear bilevel problems."""
