@@ -1,0 +1,190 @@
+"""The gaoc command: what it loads, prints and returns."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from examples import linear
+from pyomo_gaoc import __version__, cli, write_mibs
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+LINEAR, LARGE = str(EXAMPLES / "linear.py"), str(EXAMPLES / "paper_size.py")
+COMMAND = [sys.executable, "-c", "import sys, pyomo_gaoc.cli as c; sys.exit(c.main())", "solve"]
+PRELUDE = "import pyomo.environ as pyo\nfrom examples.linear import build_model as build\n"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
+
+
+@pytest.fixture
+def solve(capfd, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.setattr(sys, "argv", sys.argv.copy())
+
+    def solve(*arguments, script=None):
+        if script is not None:
+            Path("my model.py").write_text(PRELUDE + script)
+            arguments = ("my model.py", *arguments)
+        return cli.main(["solve", *arguments]), *capfd.readouterr()
+
+    return solve
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_the_result_follows_plain_progress_lines(solve):
+    code, out, err = solve(LINEAR)
+    assert (code, err) == (0, "")
+    assert "evaluations" in out and "\r" not in out
+    assert out.endswith("gap        0.00%\n  leader.x = 4\n  follower.y = 4\n")
+
+
+def test_quiet_prints_the_result_alone_and_json_can_go_to_a_file(solve):
+    _, out, _ = solve(LINEAR, "--quiet", "--json", "result.json")
+    assert out.startswith("Optimal") and "objective  -12\n" in out
+    assert strict(Path("result.json").read_text())["variables"] == {"leader.x": 4, "follower.y": 4}
+
+
+def test_a_long_result_is_cut_short(solve):
+    _, out, _ = solve(script="m = build()\nm.z = pyo.Var(range(98), initialize=lambda _, i: i % 2)")
+    assert out.count(" = ") == 20 and " = 0\n" not in out and "and 80 more variables" in out
+
+
+def test_an_mps_file_with_its_aux_file_named(solve):
+    write_mibs(linear.build_model(), "m.mps")
+    Path("m.aux").rename("marks")
+    code, out, _ = solve("m.mps", "--aux", "marks", "--json")
+    assert (code, strict(out)["objective"]) == (0, -12)
+
+
+def test_an_integer_follower_needs_its_flag(solve):
+    write_mibs(linear.build_model(), "m.mps")
+    Path("m.mps").write_text(Path("m.mps").read_text().replace(" LO ", " LI "))
+    code, _, err = solve("m.mps")
+    assert code == 2 and "--relax-follower" in err
+    assert solve("m.mps", "--relax-follower")[0] == 0
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "m = same = build()\nif __name__ == '__main__': raise SystemExit(9)",
+        "def build_model(size=3): return build()",
+        "def pyomo_create_model(options, model_options): return build()",
+        "def pyomo_create_model(): return build()",
+        "a, b = pyo.ConcreteModel(), build()\ndef build_model(): return b",
+        "abstract, m = pyo.AbstractModel(), build()",
+        "import os\nprint('noise')\nos.write(1, b'more noise')\nm = build()",
+    ],
+)
+def test_ways_to_define_a_model(solve, script):
+    code, out, _ = solve("--json", script=script)
+    assert (code, strict(out)["objective"]) == (0, -12)
+
+
+def test_a_script_can_import_its_neighbour_and_name_its_follower(solve):
+    Path("neighbour_of_model.py").write_text("NAME = 'lower'")
+    script = "from neighbour_of_model import NAME\nm = build()\nblock = m.follower\n"
+    script += "m.del_component(block)\nm.add_component(NAME, block)"
+    assert solve("--follower", "lower", script=script)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "expected"),
+    [
+        ("", ["--no-prove"], (3, "feasible")),
+        ("m.c = pyo.Constraint(expr=m.leader.x >= 9)", [], (4, "infeasible")),
+        ("m.z = pyo.Var()\nm.leader.cost.expr += m.z", [], (5, "unbounded")),
+        ("", ["--time-limit", "1e-9"], (6, "maxTimeLimit")),
+    ],
+)
+def test_exit_codes_tell_the_outcomes_apart(solve, change, flags, expected):
+    code, out, _ = solve("--json", *flags, script=f"m = build()\n{change}")
+    assert (code, strict(out)["status"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("arguments", "script", "message"),
+    [
+        (["gone.py"], None, "gone.py: No such file"),
+        (["gone.mps"], None, "gone.mps: No such file"),
+        (["m.aux"], None, "Give the MPS file"),
+        ([LINEAR, "--seed", "-1"], None, "'seed' must be a whole number"),
+        ([LINEAR, "--elite-size", "99"], None, "at most population_size"),
+        ([LINEAR, "--aux", "m.aux"], None, "are for MPS files"),
+        ([LINEAR, "--json", "gone/r.json"], None, "r.json: No such file"),
+        ([LINEAR, "--logfile", "gone/log"], None, "log: No such file"),
+        (["--json", "my model.py"], "m = build()", "would be overwritten"),
+        ([], "", "defines no model"),
+        ([], "m = pyo.AbstractModel()", "only an abstract model"),
+        ([], "a, b = build(), build()", "several models: a, b"),
+        ([], "def build_model(): pass", "must return a model, not None"),
+        ([], "def build_model(size): pass", "missing 1 required"),
+        ([], "def build_model():\n    return 1 / 0", "my model.py, line 4: ZeroDivisionError"),
+        ([], "m = (", "my model.py, line 3: SyntaxError"),
+        ([], "raise SystemExit(0)", "line 3: SystemExit"),
+        ([], "m = pyo.ConcreteModel()", "No active follower"),
+    ],
+)
+def test_a_mistake_gets_one_line(solve, arguments, script, message):
+    code, out, err = solve(*arguments, script=script)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert err.startswith("gaoc: error: ") and message in err
+
+
+def test_ctrl_c_while_the_model_is_built(solve):
+    assert solve(script="raise KeyboardInterrupt") == (130, "", "gaoc: interrupted\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"), [(["--version"], __version__), (["solve", "--help"], "--relative-gap")]
+)
+def test_version_and_help(capsys, arguments, text):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main(arguments)
+    assert text in capsys.readouterr().out
+
+
+@posix_only
+def test_ctrl_c_during_the_run_keeps_the_best_point():
+    with subprocess.Popen(
+        [*COMMAND, LARGE, "--json", "--time-limit", "60"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell may ignore it
+    ) as process:
+        next(line for line in process.stderr if "%" in line)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate()
+    assert (process.returncode, strict(out)["status"]) == (130, "userInterrupt")
+    assert strict(out)["variables"] and "Traceback" not in err
+
+
+@posix_only
+def test_a_closed_pipe_ends_the_run_in_silence():
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*COMMAND, LINEAR], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@posix_only
+def test_a_terminal_has_its_last_line_rewritten():
+    reading, terminal = os.openpty()
+    shown = b""
+    with subprocess.Popen([*COMMAND, LARGE, "--max-individuals", "300"], stdout=terminal):
+        os.close(terminal)
+        with suppress(OSError):  # how Linux says that the other end has closed
+            while chunk := os.read(reading, 4096):
+                shown += chunk
+    os.close(reading)
+    assert b"%\r " in shown and b"\r\nstatus " in shown
