@@ -14,9 +14,10 @@ from .outcome import FAILED, INFEASIBLE, UNBOUNDED, Outcome, Status
 _Status = highspy.HighsModelStatus
 HOT = {
     "presolve": "off",
+    "parallel": "off",
     "simplex_scale_strategy": 0,  # the problem is scaled already
     "simplex_strategy": 0,  # primal simplex after a change of costs, dual after one of bounds
-    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_dual_edge_weight_strategy": 2,
     "primal_feasibility_tolerance": 10 * ZERO,
     "dual_feasibility_tolerance": ZERO,
 }
@@ -49,6 +50,7 @@ class LinearProgram:
             self.height, *free, rows.nnz, rows.indptr, rows.indices, rows.data
         )
         self._loaded = status != highspy.HighsStatus.kError
+        self._set(small_matrix_value=1e-9)  # with less, noise spoils its proofs of infeasibility
         if rows.nnz + 10 * size > WATCHED_NONZEROS:
             self._watch(self._highs.cbSimplexInterrupt)
 

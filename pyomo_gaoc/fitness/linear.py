@@ -25,7 +25,7 @@ class LinearEvaluator:
         found = self._lp.solve(cost, lower, upper, cutoff - constant, slopes)
         if found is UNBOUNDED and not self._lp.descends_forever(cost, lower, upper):
             return FAILED
-        if not constant:
+        if not constant or math.isinf(found.bound):
             return found
         bound, value = found.bound + constant, found.value + constant
         return Outcome(found.status, bound, value, found.values, found.slopes)

@@ -34,7 +34,8 @@ class Conditions:
         self.problem = problem
         self.sides = sides = Sides(problem)
         followers, primal = problem.followers, problem.y.stop
-        self.uses_multipliers = problem.uses_duals()
+        self.uses_duals = problem.uses_duals()
+        self.uses_multipliers = self.uses_duals  # or comes to, when its products are linearised
         self.joint = always_joint or self.uses_multipliers or followers.cost_slope.nnz > 0
         duals = sparse.diags_array(problem.dual_factor) @ sides.row_duals[problem.dual_rows]
         # From (x, y, m) to the leader's columns (x, y, d).
@@ -128,7 +129,7 @@ class Conditions:
         """Whether the point is feasible, with multipliers that show the followers optimal."""
         followers, sides = self.problem.followers, self.sides
         primal, multipliers = point.primal, point.multipliers
-        pattern = Pattern.deciding(point.tight, np.round(primal[self.problem.integer]))
+        pattern = Pattern.deciding(point.tight, primal[self.problem.integer])
         whole = np.concatenate([primal, multipliers])[: self.program.width]
         cost = followers.cost + followers.cost_slope @ primal[self.problem.x]
         of_pairs = multipliers[: sides.pairs]

@@ -19,6 +19,7 @@ class Pattern:
 
     @staticmethod
     def deciding(tight: Array, integers: Array) -> "Pattern":
+        integers = np.round(integers) + 0.0  # -0.0 would give another key
         return Pattern(tight, ~tight, integers, integers)
 
     @property

@@ -4,16 +4,18 @@ import heapq
 import math
 from dataclasses import dataclass, field
 
+from ..problem.arrays import Array
 from ..problem.pattern import Pattern
 
-MOST_BYTES = 200_000_000
+MOST_BYTES = 150_000_000
 
 
 @dataclass(order=True, slots=True)
 class Node:
     bound: float
-    depth: int
     pattern: Pattern = field(compare=False)
+    values: Array | None = field(default=None, compare=False)  # of its relaxation, if known
+    share: float = field(default=1.0, compare=False)  # of the tree, if each split were even
 
 
 @dataclass
@@ -24,7 +26,7 @@ class Frontier:
     diving: list[Node] = field(default_factory=list)  # a stack, for hot starts
     closed: float = math.inf  # the least bound of a node that was cut off
     abandoned: float = math.inf  # the least bound of a node that could not be settled
-    progress: float = 0.0  # the share of the tree that is done, if each split were even
+    progress: float = 0.0  # the shares of the nodes that are done
 
     def __len__(self) -> int:
         return len(self.waiting) + len(self.diving)
@@ -36,41 +38,45 @@ class Frontier:
         return min(self.unsettled_bound(), self.closed)
 
     def current(self) -> Node:
-        """It stays open until it is closed or split, so that a stop loses nothing."""
+        """It stays open until it is replaced, so that a stop loses nothing."""
         if not self.diving:
             self.diving.append(heapq.heappop(self.waiting))
         return self.diving[-1]
 
-    def close(self, settled: bool = True) -> None:
-        node = self.diving[-1]
-        if settled:
-            self.closed = min(self.closed, node.bound)
-        else:
-            self.abandoned = min(self.abandoned, node.bound)
-        self.progress += 0.5**node.depth
-        self.diving.pop()
+    def replace(self, children: list[Node], cutoff: float) -> None:
+        """Put its children in the current node's place; the last comes next.
 
-    def replace(self, *children: Pattern) -> None:
-        """The last child comes next."""
+        A node below the cutoff that has no children is abandoned.
+        """
         node = self.diving[-1]
-        depth = node.depth + len(children) - 1
-        self.diving[-1:] = [Node(node.bound, depth, child) for child in children]
+        if node.bound >= cutoff:
+            children = [node]
+        elif not children:
+            self.abandoned = min(self.abandoned, node.bound)
+        for child in children:
+            child.bound = max(child.bound, node.bound)
+        alive = [child for child in children if child.bound < cutoff]
+        self.closed = min([self.closed, *(c.bound for c in children if c.bound >= cutoff)])
+        self.progress += 0.0 if alive else node.share
+        for child in alive:
+            child.share = node.share / len(alive)
+        self.diving[-1:] = alive
         # When memory is short, give up the proof below the deepest nodes but keep their bound.
-        while len(self) > self._capacity(node):
-            self.close(settled=False)
+        while self.diving and len(self) > _capacity(node):
+            self.abandoned = min(self.abandoned, self.diving.pop().bound)
 
     def end_dive(self) -> None:
         """Go on from the lowest bound, unless memory calls for depth first."""
-        if self.diving and len(self) < self._capacity(self.diving[0]) // 2:
+        if self.diving and len(self) < _capacity(self.diving[0]) // 2:
             self.absorb(Frontier())
 
-    def share(self, parts: int, nodes: int) -> list["Frontier"]:
+    def deal(self, parts: int, nodes: int) -> list["Frontier"]:
         """Deal out the lowest nodes, at most `nodes` to each part."""
-        shares = [Frontier() for _ in range(parts)]
+        hands = [Frontier() for _ in range(parts)]
         self.absorb(Frontier())
         for turn in range(min(len(self), parts * nodes)):
-            shares[turn % parts].waiting.append(heapq.heappop(self.waiting))
-        return shares
+            hands[turn % parts].waiting.append(heapq.heappop(self.waiting))
+        return hands
 
     def absorb(self, other: "Frontier") -> None:
         for node in self.diving + other.diving + other.waiting:
@@ -79,8 +85,13 @@ class Frontier:
         self.closed = min(self.closed, other.closed)
         self.abandoned = min(self.abandoned, other.abandoned)
         self.progress += other.progress
+        if self.waiting and len(self) > (room := _capacity(self.waiting[0])):
+            self.waiting.sort()
+            self.abandoned = min(self.abandoned, self.waiting[room].bound)
+            del self.waiting[room:]
 
-    @staticmethod
-    def _capacity(node: Node) -> int:
-        pattern = node.pattern
-        return MOST_BYTES // (500 + 2 * pattern.tight.nbytes + pattern.integer_lower.nbytes)
+
+def _capacity(node: Node) -> int:
+    pattern = node.pattern
+    values = 16 * len(pattern.tight) if node.values is None else node.values.nbytes
+    return MOST_BYTES // (700 + 2 * pattern.tight.nbytes + pattern.integer_lower.nbytes + values)

@@ -145,7 +145,7 @@ class Rounds:
                 raise Stop("budget")
             budgets = [(left + number) // islands for number in range(islands)]
         share, seconds = run.tree_share(), run.effort.seconds_left()
-        frontiers = run.frontier.share(islands, NODES_PER_ROUND * run.job.prove)
+        frontiers = run.frontier.deal(islands, NODES_PER_ROUND * run.job.prove)
         points = run.incumbent.points[-1:]
         return [
             Parcel(replace(state, started=True), frontier, points, share, work, seconds, budget)

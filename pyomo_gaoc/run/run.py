@@ -22,7 +22,7 @@ class Run:
     def __init__(self, job: Job, effort: Effort, observe: Callable[["Run"], None]) -> None:
         self.job, self.effort, self._observe = job, effort, observe
         self.incumbent = Incumbent(job.conditions, job.goal, self._on_better)
-        self.frontier = Frontier([Node(-math.inf, 0, job.conditions.root())])
+        self.frontier = Frontier([Node(-math.inf, job.conditions.root())])
         self._at_last_gain = Counts()
 
     def bound(self) -> float:

@@ -30,11 +30,10 @@ class Neighbours:
         # If x moves only a follower's costs, its y is constant on a basis. A degenerate pair is
         # then best left tight, which frees its multiplier; otherwise it is best released.
         self._prefers_tight = (priced & ~shifted)[sides.owner[: sides.pairs]]
-        uses_duals = conditions.uses_multipliers and problem.uses_duals()
         applicable = (
             (self._cross_rows, shifted.any()),
             (self._cross_costs, priced.any()),
-            (self._swap_ties, priced.any() or uses_duals),
+            (self._swap_ties, priced.any() or conditions.uses_duals),
             (self._step_integer, len(problem.integer) > 0),
         )
         self.moves: list[Move] = [move for move, applies in applicable if applies]
@@ -157,7 +156,7 @@ class Neighbours:
         return per_side[: self._pairs] > ZERO
 
     def _evaluate(self, tight: Array, multipliers: Array, start: Array) -> Individual | None:
-        pattern = Pattern.deciding(tight, np.round(start[self._integers.columns]) + 0.0)
+        pattern = Pattern.deciding(tight, start[self._integers.columns])
         start = start[: self._conditions.program.width]
         individual = self._fitness.evaluate(pattern, multipliers, start)
         if individual.outcome is INFEASIBLE:
