@@ -160,6 +160,7 @@ def test_sense_constant_range_and_small_coefficients(read):
         ("y d -2", "x d 1", "15: column 'x' came earlier"),
         (" L d", " L c", "8: row 'c' is declared twice"),
         (" L d", " Q d", "8: a line of ROWS"),
+        ("cap 9", "cap -inf", "18: row 'cap' can never meet"),
         ("rhs d 4", "other d 4", "18: RHS has two sets"),
         ("BOUNDS", "QUADOBJ", "19: expected a section.*QUADOBJ"),
         ("bnd y 50", "bnd z 50", "20: column 'z' is not"),

@@ -102,7 +102,7 @@ class _CleanCopy:
         self.objective: str | None = None
         self.sense = 1
         self._body: dict[str, list[str]] = {section: [] for section in SECTIONS[2:]}
-        self._free_rows: set[str] = set()
+        self._kinds: dict[str, str] = {}
         self._entries: set[tuple[str, str, str]] = set()
         self._bounds: dict[tuple[str, str], tuple[float, Line]] = {}
         self._set_names: dict[str, str] = {}
@@ -153,12 +153,12 @@ class _CleanCopy:
         if name in self.rows:
             raise line.fault(f"row {name!r} is declared twice.")
         _declare(line, name, self.rows)
+        self._kinds[name] = kind
         if kind == "N" and self.objective is None:
             self.objective = name
             return
         if kind == "N":  # HiGHS would drop it, and so shift the indices of later rows
             kind = "L"
-            self._free_rows.add(name)
             self._body["RHS"].append(f"set r{self.rows[name]} inf")
         self._body["ROWS"].append(f"{kind} r{self.rows[name]}")
 
@@ -194,7 +194,10 @@ class _CleanCopy:
             value = line.number(word, may_be_infinite=row != self.objective)
             if row == self.objective and self._section == "RANGES":
                 raise line.fault(f"the objective {row!r} cannot have a range.")
-            if row not in self._free_rows:
+            kind, lifts_limit = self._kinds[row], "L" if value > 0 else "G"
+            if self._section == "RHS" and abs(value) >= INFINITE and kind not in ("N", lifts_limit):
+                raise line.fault(f"row {row!r} can never meet the limit {word}.")
+            if kind != "N" or row == self.objective:
                 self._body[self._section].append(f"set {label} {value!r}")
 
     def _bound(self, line: Line, words: list[str]) -> None:
