@@ -13,6 +13,10 @@ ALIASES = {"timelimit": "time_limit"}
 TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
+class OptionError(ValueError):
+    """An option is unknown, or has a value that cannot be used."""
+
+
 @dataclass(frozen=True)
 class Check:
     """`convert` takes text too, as a command line gives it, and returns None for a bad value."""
@@ -104,7 +108,7 @@ class Options:
         "individual. By default HiGHS, DAQP or Ipopt is called directly, which is much faster.",
     )
     population_size: int | None = _option(
-        None, _count(1, 10_000), "The paper's N: 10, or 50 for the `paper` method."
+        None, _count(1, 10_000), "The paper's N: 4, or 50 for the `paper` method."
     )
     crossover_probability: float | None = _option(
         None, PROBABILITY, "The paper's p_c: 0.2, or 0.5 for the `paper` method."
@@ -118,7 +122,7 @@ class Options:
     max_individuals: int | None = _option(
         None,
         _count(1),
-        "Stop after this many individuals. The `paper` method takes 10,000 if it has no time limit.",
+        "Stop after this many individuals. The `paper` method takes 10,000 without a time limit.",
     )
     workers: int | None = _option(
         None, _count(1, 1024), "Islands, each on a process of its own: 1, or 2 with an `executor`."
@@ -143,7 +147,7 @@ class Options:
 
     @staticmethod
     def parse(*sources: Mapping[str, Any]) -> "Options":
-        """Later sources win. Raises ValueError for an unknown name or a bad value."""
+        """Later sources win. Raises OptionError for an unknown name or a bad value."""
         checks = {each.name: each.metadata["check"] for each in fields(Options)}
         values = {}
         for name, value in (item for source in sources for item in source.items()):
@@ -151,10 +155,10 @@ class Options:
             if key not in checks:
                 close = difflib.get_close_matches(str(name), checks, n=1)
                 hint = f"Did you mean '{close[0]}'?" if close else f"It has: {', '.join(checks)}."
-                raise ValueError(f"gaoc has no option '{name}'. {hint}")
+                raise OptionError(f"gaoc has no option '{name}'. {hint}")
             if value is None:
                 continue
             values[key] = checks[key].convert(value)
             if values[key] is None:
-                raise ValueError(f"Option '{name}' must be {checks[key].expected}, not {value!r}.")
+                raise OptionError(f"Option '{name}' must be {checks[key].expected}, not {value!r}.")
         return Options(**values)

@@ -14,7 +14,7 @@ from .fitness.incumbent import Goal
 from .modeling import cloned
 from .modeling.errors import ModelError
 from .modeling.translation import Translation
-from .options import Options
+from .options import OptionError, Options
 from .run.job import Job
 from .search import guided, paper
 from .search.population import Breeding
@@ -59,9 +59,9 @@ def _breeding(usual: Breeding, options: Options) -> Breeding:
     elite = math.ceil(size * usual.elite_size / usual.population_size)
     breeding = replace(usual, **{"population_size": size, "elite_size": elite, **chosen})
     if breeding.elite_size > size:
-        raise ValueError(f"Option 'elite_size' must be at most population_size, which is {size}.")
+        raise OptionError(f"Option 'elite_size' must be at most population_size, which is {size}.")
     if not breeding.crossover_probability + breeding.mutation_probability:
-        raise ValueError("Options 'crossover_probability' and 'mutation_probability' are both 0.")
+        raise OptionError("Options 'crossover_probability' and 'mutation_probability' are both 0.")
     return breeding
 
 
@@ -78,7 +78,9 @@ def _check_paper_applies(translation: Translation, options: Options) -> None:
             "and rows. Use method='guided'."
         )
     if options.warmstart:
-        raise ValueError("The paper's method starts at random. Use method='guided' with warmstart.")
+        raise OptionError(
+            "The paper's method starts at random. Use method='guided' with warmstart."
+        )
 
 
 def _leader_solver(translation: Translation, options: Options) -> Any:
@@ -101,9 +103,9 @@ def _leader_solver(translation: Translation, options: Options) -> Any:
             )
         solver = "ipopt"
     elif not _is_available(solver):
-        raise ValueError(
-            f"leader_solver {getattr(solver, 'name', solver)!r} is not available. Install it or put "
-            "its executable on the PATH, or leave the option out to use the built-in solvers."
+        raise OptionError(
+            f"leader_solver {getattr(solver, 'name', solver)!r} is not available. Install it, "
+            "put its executable on the PATH, or leave the option out to use the built-in solvers."
         )
     cloned.check_size(translation)
     return solver

@@ -15,7 +15,7 @@ from . import results as reporting
 from .conclusion import Conclusion, conclude, without_point
 from .modeling.extraction import extract
 from .modeling.translation import Translation
-from .options import Options
+from .options import OptionError, Options
 from .planning import plan
 from .problem.effort import Effort, Stop
 from .report.history import History, Record
@@ -116,7 +116,7 @@ def _as_mapping(options: Mapping[str, Any] | str) -> dict[str, Any]:
     words = shlex.split(options)
     for word in words:
         if "=" not in word:
-            raise ValueError(f"Write each option as name=value, not '{word}'.")
+            raise OptionError(f"Write each option as name=value, not '{word}'.")
     return dict(word.split("=", 1) for word in words)
 
 

@@ -1,8 +1,4 @@
-"""The followers' answers, from their dual linear programs.
-
-With z the slacks at any (x, y), a follower's dual is: min z'm subject to on_y' m = its cost.
-The search and the tree both ask for that, with other weights and bounds on m.
-"""
+"""The followers' answers: the best step from any (x, y), given the slacks there."""
 
 from dataclasses import dataclass
 
@@ -15,16 +11,17 @@ from .highs import LinearProgram
 from .outcome import FAILED, Outcome, Status
 
 MOST_GROUPS = 64
-SMALLEST_GROUP = 100  # sides; a solve has a fixed cost, so small followers share one
+SMALLEST_GROUP = 100  # sides; a solve has a fixed cost, so small parts share one
 
 
 @dataclass(frozen=True)
 class Answer:
-    """INFEASIBLE means that no multipliers exist, and UNBOUNDED that no y does."""
+    """UNBOUNDED means that no multipliers exist, and INFEASIBLE that no y does."""
 
     status: Status
     multipliers: Array
-    slacks: Array
+    slacks: Array  # after the step
+    step: Array  # in y
 
     @property
     def solved(self) -> bool:
@@ -32,51 +29,45 @@ class Answer:
 
 
 class _Group:
-    """Followers that share a linear program. It is solved only if its data have changed."""
+    """Parts that share a linear program. It is solved only if its data have changed."""
 
-    def __init__(self, conditions: Conditions, sides: Array, columns: Array, effort: Effort):
-        self.sides, self.columns = sides, columns
-        on_y = conditions.sides.on_y
-        self._lp = LinearProgram(
-            (on_y if len(columns) == on_y.shape[1] else on_y[sides][:, columns]).T, effort
-        )
+    def __init__(self, conditions: Conditions, members: Array, effort: Effort) -> None:
+        problem = conditions.problem
+        self.members, width = members, len(problem.followers.cost)  # entries of y, then rows
+        self.columns = members[members < width]
+        rows = problem.followers.rows.matrix[members[members >= width] - width]
+        self._lp = LinearProgram(rows[:, problem.y.start + self.columns], effort)
         self._question, self._outcome = b"", FAILED
 
-    def solve(self, weights: Array, cost: Array, lower: Array, upper: Array) -> Outcome:
-        weights, cost = weights[self.sides], cost[self.columns]
-        lower = np.concatenate([lower[self.sides], cost])
-        upper = np.concatenate([upper[self.sides], cost])
-        question = weights.tobytes() + lower.tobytes() + upper.tobytes()
+    def solve(self, cost: Array, lower: Array, upper: Array) -> Outcome:
+        data = cost[self.columns], lower[self.members], upper[self.members]
+        question = b"".join(each.tobytes() for each in data)
         if question != self._question:
-            self._outcome, self._question = self._lp.solve(weights, lower, upper), question
+            self._outcome, self._question = self._lp.solve(*data), question
         return self._outcome
 
 
 class FollowerSolver:
     def __init__(self, conditions: Conditions, effort: Effort) -> None:
-        self._sides, self._followers = conditions.sides, conditions.problem.followers
-        sizes = np.bincount(self._sides.owner, minlength=self._followers.count)
+        self._sides = sides = conditions.sides
+        self._followers = conditions.problem.followers
+        sizes = np.bincount(sides.part, minlength=sides.parts)
         group_size = max(SMALLEST_GROUP, sizes.sum() / MOST_GROUPS)
-        group_of = (np.cumsum(sizes) - sizes) // group_size
-        of_side, of_column = group_of[self._sides.owner], group_of[self._followers.column_owner]
+        group_of_part = np.unique((np.cumsum(sizes) - sizes) // group_size, return_inverse=True)[1]
+        self._group_of_side, group_of = group_of_part[sides.part], group_of_part[sides.source_part]
         self._groups = [
-            _Group(
-                conditions,
-                np.flatnonzero(of_side == group),
-                np.flatnonzero(of_column == group),
-                effort,
-            )
-            for group in np.unique(of_column)
+            _Group(conditions, np.flatnonzero(group_of == group), effort)
+            for group in range(group_of.max() + 1)
         ]
-        self._unlimited = np.full(len(self._sides), np.inf)
+        # Each side's place in the lower bounds followed by the upper ones, and the opposite place.
+        size = len(sides.source_part)
+        self._own = sides.source + size * (sides.sign < 0)
+        self._opposite = sides.source + size * (sides.sign > 0)
+        self._unlimited = np.repeat([-np.inf, np.inf], size)
 
     def cost(self, x: Array) -> Array:
-        followers = self._followers
-        return (
-            followers.cost + followers.cost_slope @ x
-            if followers.cost_slope.nnz
-            else followers.cost
-        )
+        cost, slope = self._followers.cost, self._followers.cost_slope
+        return cost + slope @ x if slope.nnz else cost
 
     def solve(
         self,
@@ -87,25 +78,35 @@ class FollowerSolver:
         known: Answer | None = None,
         touched: Array | None = None,
     ) -> Answer:
-        """Optimal multipliers and slacks, if released pairs are dropped and tight ones are held.
+        """Released pairs are dropped, and tight ones are held at their limits.
 
-        A follower that owns none of the `touched` sides keeps its part of the `known` answer.
+        A part that has none of the `touched` sides keeps its share of the `known` answer.
         """
-        pairs, lower, upper = self._sides.pairs, self._sides.multiplier_lower, self._unlimited
+        sides, pairs = self._sides, self._sides.pairs
+        limits, distance = self._unlimited.copy(), -sides.sign * slacks
+        limits[self._own] = distance
+        limits[self._opposite[pairs:]] = distance[pairs:]
         if released is not None:
-            upper = upper.copy()
-            upper[:pairs][released] = 0.0
+            dropped = self._own[:pairs][released]
+            limits[dropped] = self._unlimited[dropped]
         if tight is not None:
-            lower = lower.copy()
-            lower[:pairs][tight] = -np.inf
-        multipliers = known.multipliers.copy() if known else np.empty(len(slacks))
-        optimal_slacks = known.slacks.copy() if known else np.empty(len(slacks))
-        for group in self._groups:
-            if touched is not None and not touched[group.sides].any():
-                continue
-            outcome = group.solve(slacks, cost, lower, upper)
-            if not outcome.solved:
-                return Answer(outcome.status, multipliers, optimal_slacks)
-            multipliers[group.sides] = outcome.values[: len(group.sides)]
-            optimal_slacks[group.sides] = outcome.slopes[: len(group.sides)]
-        return Answer(Status.SOLVED, multipliers, optimal_slacks)
+            limits[self._opposite[:pairs][tight]] = distance[:pairs][tight]
+        lower, upper = limits.reshape(2, -1)
+
+        is_due = np.full(len(self._groups), touched is None)
+        if touched is not None:
+            is_due[self._group_of_side[touched > 0]] = True
+        moves, slopes = np.zeros((2, len(lower)))
+        for group, due in zip(self._groups, is_due, strict=True):
+            if due:
+                outcome = group.solve(cost, lower, upper)
+                if not outcome.solved:
+                    return Answer(outcome.status, slacks, slacks, moves)
+                moves[group.members], slopes[group.members] = outcome.values, outcome.slopes
+        multipliers = np.maximum(sides.sign * slopes[sides.source], sides.multiplier_lower)
+        slacks = slacks + sides.sign * moves[sides.source]
+        if known is not None:
+            fresh = is_due[self._group_of_side]
+            multipliers = np.where(fresh, multipliers, known.multipliers)
+            slacks = np.where(fresh, slacks, known.slacks)
+        return Answer(Status.SOLVED, multipliers, slacks, moves[: len(cost)])

@@ -28,18 +28,25 @@ RETRIES = (  # from scratch, in this order
 WATCHED_NONZEROS = 20_000  # a larger program looks at the clock while it is being solved
 
 
+def cold_work(matrix: Sparse) -> float:
+    """A guess at the work of a first solve."""
+    return _work(sum(matrix.shape), matrix.nnz, solves=1, pivots=matrix.shape[0])
+
+
+def _work(size: int, nonzeros: int, solves: int, pivots: int) -> float:
+    return solves * (250 + size / 2 + nonzeros / 30) + pivots * (10 + size / 200 + nonzeros / 1000)
+
+
 class LinearProgram:
     """min cost'w subject to lower <= (w, matrix @ w) <= upper."""
 
     def __init__(self, matrix: Sparse, effort: Effort) -> None:
         self.effort = effort
         self.height, self.width = matrix.shape
-        size = self.width + self.height
+        size, self._nonzeros = self.width + self.height, matrix.nnz
         self._cost = np.zeros(self.width)
         self._lower, self._upper = np.full(size, -np.inf), np.full(size, np.inf)
         self._cutoff = math.inf
-        self._work_per_solve = 170 + 0.7 * size + 0.03 * matrix.nnz
-        self._work_per_pivot = 4 + 0.012 * size + 0.0012 * matrix.nnz
         self._highs = highspy.Highs()
         self._set(output_flag=False, small_matrix_value=1e-12, **HOT)
         self._set(simplex_iteration_limit=1000 + 20 * size)  # ends a cycle
@@ -95,7 +102,7 @@ class LinearProgram:
         highs.cbMipInterrupt.clear()
         highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
         self._set(time_limit=math.inf, **HOT)
-        self.effort.spend(30 * self._work_per_solve + 10 * pivots * self._work_per_pivot)
+        self._spend(30, 10 * pivots)
         return point
 
     def start_from(self, basic: Array, values: Array, lower: Array, upper: Array) -> None:
@@ -130,6 +137,9 @@ class LinearProgram:
         self.height, size = height, self.width + height
         self._lower, self._upper = self._lower[:size], self._upper[:size]
 
+    def _spend(self, solves: int, pivots: int) -> None:
+        self.effort.spend(_work(self.width + self.height, self._nonzeros, solves, pivots))
+
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
@@ -162,7 +172,7 @@ class LinearProgram:
         highs = self._highs
         highs.run()
         pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self.effort.spend(self._work_per_solve + pivots * self._work_per_pivot)
+        self._spend(1, pivots)
         status = highs.getModelStatus()
         if status == _Status.kOptimal:
             solution, value = highs.getSolution(), highs.getObjectiveValue()

@@ -36,7 +36,7 @@ class Incumbent:
         primal = np.clip(point.primal, problem.lower, problem.upper)
         primal[problem.integer] = np.round(primal[problem.integer])
         point = replace(point, primal=primal)
-        value = problem.objective.value(conditions.columns(point))
+        value = conditions.value(point)
         if -math.inf < value < self.value and conditions.certifies(point):
             self.adopt(value, point)
 

@@ -101,7 +101,7 @@ class Fitness:
             answer = self.followers.solve(nothing, cost, pattern.released)
             if not answer.solved:
                 return Individual(
-                    pattern, INFEASIBLE if answer.status is Status.INFEASIBLE else FAILED
+                    pattern, INFEASIBLE if answer.status is Status.UNBOUNDED else FAILED
                 )
             multipliers = answer.multipliers
         counts.evaluations += 1

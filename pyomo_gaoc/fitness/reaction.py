@@ -28,13 +28,13 @@ class Reaction:
         x, self._y = point.primal[problem.x], point.primal[problem.y]
         self._cost = followers.cost + followers.cost_slope @ x
         matrix, shift = rows.matrix[:, problem.y], rows.matrix[:, problem.x] @ x
-        self._values = np.r_[self._y, matrix @ self._y]
+        self._values: Array = np.r_[self._y, matrix @ self._y]
         # Wide enough for the point, which may be outside by a rounding error.
         self._lower = np.minimum(np.r_[problem.lower[problem.y], rows.lower - shift], self._values)
         self._upper = np.maximum(np.r_[problem.upper[problem.y], rows.upper - shift], self._values)
         self._lp = LinearProgram(matrix, Effort())
         sides = conditions.sides
-        self._held = np.zeros(len(self._values), bool)
+        self._held: Array = np.zeros(len(self._values), bool)
         self._held[sides.source[np.abs(point.multipliers) > 10 * ZERO]] = True
 
     def is_optimal(self) -> bool:
@@ -59,8 +59,8 @@ class Reaction:
 
     def tie_risk(self) -> TieRisk:
         """Look across the followers' optimal face: what has a multiplier stays where it is."""
-        lower = np.where(self._held, self._values, self._lower)
-        upper = np.where(self._held, self._values, self._upper)
+        lower: Array = np.where(self._held, self._values, self._lower)
+        upper: Array = np.where(self._held, self._values, self._upper)
         # A face that is more than a point has a length in almost every direction.
         direction = np.random.default_rng(0).normal(size=len(self._y))
         for cost in (direction, -direction):
@@ -71,8 +71,7 @@ class Reaction:
                 end.values[: len(cost)], self._y, TOLERANCE, TOLERANCE
             ):
                 return TieRisk(False, self._worst(lower, upper))
-        objective = self._conditions.problem.objective
-        return TieRisk(True, objective.value(self._conditions.columns(self._point)))
+        return TieRisk(True, self._conditions.value(self._point))
 
     def _worst(self, lower: Array, upper: Array) -> float | None:
         objective, y = self._conditions.problem.objective, self._conditions.problem.y

@@ -78,7 +78,8 @@ class _Extractor:
             if (source := dual_source(variable.parent_component())) is None:
                 continue
             if source.is_indexed():
-                source = source[variable.index()] if variable.index() in source else None
+                is_declared = variable.index() in source  # a rule may have skipped it
+                source = source[variable.index()] if is_declared else None
             row = found[id(variable)] = row_of.get(id(source))
             bounds = (variable.value,) * 2 if variable.fixed else read_bounds(variable)
             if row is not None and np.isfinite(bounds).any():

@@ -60,13 +60,15 @@ def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
     return lower, upper
 
 
-def _read(component: Any, body: Any, *limits: float) -> Statement:
+def _read(
+    component: Any, body: Any, lower: float = -math.inf, upper: float = math.inf
+) -> Statement:
     if body is None:
         raise ValueError("it has no expression")
     terms = read_terms(body)
     if not terms.is_finite():
         raise ValueError("a coefficient is not finite")
-    statement = Statement(component, terms, *limits)
+    statement = Statement(component, terms, lower, upper)
     if terms.nonlinear is not None:
         reader = NonlinearReader()
         statement.nodes = reader.weighted_terms(terms.nonlinear)
@@ -75,7 +77,8 @@ def _read(component: Any, body: Any, *limits: float) -> Statement:
 
 
 def _bad_data(kind: str, component: Any, error: Exception) -> ModelError:
+    cause = " ".join(str(error).split())
     return ModelError(
-        f"{kind} '{component.name}' has NaN, infinite or unset data ({' '.join(str(error).split())}). "
+        f"{kind} '{component.name}' has NaN, infinite or unset data ({cause}). "
         "Give every Param and every fixed Var in it a finite value."
     )

@@ -25,17 +25,17 @@ class Terms:
         return math.isfinite(self.constant + sum(self.coefficients) + products)
 
 
-def read_terms(expression: Any, quadratic: bool = True) -> Terms:
+def read_terms(expression: Any) -> Terms:
     """Parameters and fixed variables become their values."""
     if flat := _read_flat_sum(expression):
         return flat
-    found = generate_standard_repn(expression, quadratic=quadratic)
+    found = generate_standard_repn(expression, quadratic=True)
     pairs = zip(found.quadratic_vars, found.quadratic_coefs, strict=True)
     return Terms(
         float(found.constant),
         list(found.linear_vars),
         list(found.linear_coefs),
-        [(*pair, float(coefficient)) for pair, coefficient in pairs if coefficient != 0],
+        [(first, second, float(weight)) for (first, second), weight in pairs if weight != 0],
         found.nonlinear_expr,
     )
 

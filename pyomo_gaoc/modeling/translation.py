@@ -40,7 +40,7 @@ class Translation:
         return (unit * (self.conditions.sides.row_duals @ point.multipliers) + 0.0).tolist()
 
     def current_point(self) -> Array:
-        """(x, y) from the model's values. A variable that has none is taken as near 0 as it goes."""
+        """(x, y) from the model's values. A variable without one is put as near 0 as it goes."""
         problem = self.conditions.problem
         variables = self.extraction.variables[: problem.y.stop]
         values = np.array([each.value or 0.0 for each in variables], float)

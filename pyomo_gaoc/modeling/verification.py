@@ -21,7 +21,7 @@ def satisfies_model(translation: Translation, point: Point) -> bool:
     )
     components = extraction.leader_rows + extraction.leader_constraints + extraction.follower_rows
     factors = [*scaling.leader_rows, *scaling.constraints, *scaling.follower_rows]
-    claimed = translation.objective(conditions.problem.objective.value(conditions.columns(point)))
+    claimed = translation.objective(conditions.value(point))
     with trying(translation.values(point)):
         objective = extraction.ownership.leader.objective.expr
         unit = (1 + abs(conditions.problem.objective.constant)) / scaling.objective

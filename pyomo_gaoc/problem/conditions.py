@@ -125,6 +125,10 @@ class Conditions:
         """The leader's columns (x, y, d)."""
         return self.to_columns @ np.concatenate([point.primal, point.multipliers])
 
+    def value(self, point: Point) -> float:
+        """The leader's objective, as stated."""
+        return self.problem.objective.value(self.columns(point))
+
     def certifies(self, point: Point) -> bool:
         """Whether the point is feasible, with multipliers that show the followers optimal."""
         followers, sides = self.problem.followers, self.sides

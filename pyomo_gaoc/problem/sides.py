@@ -9,6 +9,7 @@ have z = 0 and a free multiplier. With m for all multipliers, y is optimal exact
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .arrays import ZERO, Array
 from .bilevel import Bilevel
@@ -28,7 +29,12 @@ class Sides:
         self.sign = np.r_[1.0 - 2 * is_upper, np.ones(equal.sum())]
         self.bound = np.where(self.sign > 0, lower[self.source], upper[self.source])
         self.limit = self.sign * self.bound
-        self.owner = np.r_[followers.column_owner, followers.row_owner][self.source]
+        # The parts that no row connects: the followers, or smaller. Those with columns come first.
+        linked = rows.matrix[:, problem.y]
+        starts = np.r_[np.zeros(columns, np.int32), linked.indptr]
+        graph = sparse.csr_array((linked.data, linked.indices, starts), shape=(len(lower),) * 2)
+        self.parts, self.source_part = connected_components(graph, directed=False)
+        self.part = self.source_part[self.source]
 
         count = len(self.source)
         pick = sparse.csr_array(

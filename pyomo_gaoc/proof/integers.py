@@ -43,7 +43,7 @@ class IntegerBranching:
     def split_blindly(self, pattern: Pattern) -> tuple[Pattern, ...]:
         lower, upper = pattern.integer_lower, pattern.integer_upper
         for position in np.flatnonzero(lower < upper):
-            return _split_at(pattern, position, np.zeros(len(lower)).clip(lower, upper))
+            return _split_at(pattern, int(position), np.zeros(len(lower)).clip(lower, upper))
         return ()
 
     def _settled(self, pattern: Pattern, values: Array) -> tuple[Pattern, ...]:

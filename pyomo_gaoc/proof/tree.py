@@ -65,7 +65,7 @@ class Tree:
         status, multipliers = self._multipliers(values, slacks, pattern.released)
         if status is not Status.SOLVED:
             if not self._conditions.joint:  # the multipliers do not depend on x
-                is_empty = status is Status.INFEASIBLE and self._is_cut_off(node, math.inf)
+                is_empty = status is Status.UNBOUNDED and self._is_cut_off(node, math.inf)
                 return [] if is_empty else self._split_blindly(node)
             if node.values is not None:  # this x was found before the node's last releases
                 return [Node(node.bound, pattern)]
@@ -109,12 +109,12 @@ class Tree:
             status, multipliers = self._multipliers(values, slacks, released)
 
         outcomes = {pair: self._relax(pattern.split_pair(pair)[0]) for pair in chain}
-        children = []
+        children: list[Node] = []
         for pair in sorted(chain, key=lambda pair: -outcomes[pair].bound):
             (child, pattern), outcome = pattern.split_pair(pair), outcomes[pair]
             is_known = outcome.solved and (outcome.bound > -math.inf or not children)
             children.append(Node(outcome.bound, child, outcome.values if is_known else None))
-        if chain and (self._conditions.joint or status is not Status.INFEASIBLE):
+        if chain and (self._conditions.joint or status is not Status.UNBOUNDED):
             children.append(Node(node.bound, pattern))  # all released
         return children
 

@@ -10,6 +10,7 @@ from ..problem.conditions import Conditions
 from ..problem.effort import Effort
 from ..search.guided import Experience
 from ..search.population import Breeding, Population
+from ..search.pricing import Annealing
 
 
 @dataclass(frozen=True)
@@ -32,5 +33,8 @@ class IslandState:
 
     population: Population
     experience: Experience = field(default_factory=Experience)
-    started: bool = False
+    annealing: Annealing | None = None
+    has_begun: bool = False
+    has_root: bool = False  # the relaxation has been solved
     tree_lead: float = 0.0  # the work that the tree has had beyond its share
+    pricing_lead: float = 0.0

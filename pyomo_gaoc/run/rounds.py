@@ -6,10 +6,11 @@ A round depends only on what is sent, never on the worker that gets it, so runs 
 import pickle
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..fitness.incumbent import Incumbent
 from ..problem.conditions import Point
@@ -65,9 +66,10 @@ class LocalProcesses(Executor):
     """Fresh interpreters, so no `__main__` guard is needed. A broken pool is replaced."""
 
     def __init__(self, workers: int) -> None:
-        self._workers, self._pool = workers, None
+        self._workers = workers
+        self._pool: Any = None
 
-    def submit(self, function, /, *arguments, **keywords) -> Future:  # type: ignore[no-untyped-def]
+    def submit(self, function: Callable, /, *arguments: Any, **keywords: Any) -> Future:
         import loky
 
         for _ in range(2):
@@ -148,7 +150,7 @@ class Rounds:
         frontiers = run.frontier.deal(islands, NODES_PER_ROUND * run.job.prove)
         points = run.incumbent.points[-1:]
         return [
-            Parcel(replace(state, started=True), frontier, points, share, work, seconds, budget)
+            Parcel(state, frontier, points, share, work, seconds, budget)
             for state, frontier, budget in zip(self._states, frontiers, budgets, strict=True)
         ]
 

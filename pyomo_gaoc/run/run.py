@@ -30,7 +30,10 @@ class Run:
 
     def new_island(self, number: int) -> IslandState:
         random = np.random.default_rng([self.job.seed, number])
-        return IslandState(Population(self.job.breeding, random))
+        # The first island makes the start for all.
+        return IslandState(
+            Population(self.job.breeding, random), has_begun=number > 0, has_root=number > 0
+        )
 
     def finish(self, advance: Callable[["Run"], Callable[[], None]] | None = None) -> str:
         """Take steps until there is a reason to stop, and return it."""
@@ -61,7 +64,7 @@ class Run:
         idle = work - self._at_last_gain.work
         if work > SECOND and self.frontier.progress < 1e-3:
             return 0.15
-        return 0.9 if idle > max(0.15 * SECOND, work / 2) else 0.4
+        return 0.85 if idle > max(0.15 * SECOND, work / 2) else 0.4
 
     def check_end(self) -> None:
         if self._is_proved():

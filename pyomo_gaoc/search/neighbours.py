@@ -8,10 +8,12 @@ from ..fitness.followers import Answer
 from ..fitness.individuals import Fitness, Individual
 from ..fitness.outcome import INFEASIBLE, Status
 from ..problem.arrays import ZERO, Array
+from ..problem.conditions import Point
 from ..problem.pattern import Pattern
 from .integers import Integers
 
 Move = Callable[[Individual], Individual | None]
+MOST_PATIENCE = 5
 WORTHWHILE = 1e-7  # the least slope that is worth a move
 
 
@@ -21,7 +23,7 @@ class Neighbours:
         self._conditions = conditions = fitness.conditions
         problem, sides = conditions.problem, conditions.sides
         self._integers, self._pairs = Integers(problem, random), sides.pairs
-        self._followers = followers = problem.followers
+        followers = problem.followers
         self._in_cost, self._in_rows = abs(followers.cost_slope), abs(sides.on_x)
 
         continuous = problem.lower[problem.x] < problem.upper[problem.x]
@@ -29,7 +31,7 @@ class Neighbours:
         priced, shifted = self._touched_by(continuous)
         # If x moves only a follower's costs, its y is constant on a basis. A degenerate pair is
         # then best left tight, which frees its multiplier; otherwise it is best released.
-        self._prefers_tight = (priced & ~shifted)[sides.owner[: sides.pairs]]
+        self._prefers_tight = (priced & ~shifted)[sides.part[: sides.pairs]]
         applicable = (
             (self._cross_rows, shifted.any()),
             (self._cross_costs, priced.any()),
@@ -38,34 +40,43 @@ class Neighbours:
         )
         self.moves: list[Move] = [move for move, applies in applicable if applies]
 
-    def at(self, point: Array, parent: Individual | None = None) -> Individual | None:
+    def answer_at(self, point: Array, parent: Individual | None = None) -> Point | None:
         """Solve the followers at the point's x; with a parent, only those that the move touches."""
         conditions, problem = self._conditions, self._conditions.problem
         primal = point[: problem.y.stop].copy()
         primal[problem.integer] = self._integers.rounded(primal[problem.integer])
         known = touched = None
-        if parent is not None and self._followers.count > 1:
-            priced, shifted = self._touched_by(
-                primal[problem.x] != parent.outcome.values[problem.x]
-            )
-            known, touched = self._answer(parent), (priced | shifted)[conditions.sides.owner]
+        if parent is not None and conditions.sides.parts > 1:
+            primal[problem.y] = parent.outcome.values[problem.y]
+            moved = primal[problem.x] != parent.outcome.values[problem.x]
+            touched = np.logical_or(*self._touched_by(moved))[conditions.sides.part]
+            known = self._answer(parent)
         solver = self._fitness.followers
         slacks, cost = conditions.sides.slacks(primal), solver.cost(primal[problem.x])
         answer = solver.solve(slacks, cost, known=known, touched=touched)
         if not answer.solved:
             return None
+        primal[problem.y] += answer.step
         tight = self._positive(answer.multipliers)
         tight |= self._prefers_tight & ~self._positive(answer.slacks)
-        start = np.concatenate([primal, answer.multipliers])[: conditions.program.width]
-        return self._evaluate(tight, answer.multipliers, start)
+        found = Point(primal, answer.multipliers, tight)
+        self._fitness.incumbent.offer(found)  # its evaluation may take long, fail or be local
+        return found
 
-    def climb(self, individual: Individual, patience: int) -> Individual:
-        """Move to better neighbours until every kind of move has missed `patience` times."""
-        misses = turn = 0
-        while misses < patience * len(self.moves):
+    def around(self, point: Point | None) -> Individual | None:
+        """The individual with the point's pattern."""
+        if point is None:
+            return None
+        start = np.concatenate([point.primal, point.multipliers])
+        return self._evaluate(point.tight, point.multipliers, start)
+
+    def climb(self, individual: Individual) -> Individual:
+        """Move to better neighbours until every kind of move misses. Long climbs earn patience."""
+        misses = turn = gains = 0
+        while misses < min(1 + gains // 2, MOST_PATIENCE) * len(self.moves):
             neighbour = self.moves[turn % len(self.moves)](individual)
             if neighbour and neighbour.beats(individual):
-                individual, misses = neighbour, 0
+                individual, misses, gains = neighbour, 0, gains + 1
             else:
                 misses, turn = misses + 1, turn + 1
         return individual
@@ -118,7 +129,7 @@ class Neighbours:
         point, columns = parent.outcome.values.copy(), self._integers.columns
         slopes = parent.outcome.slopes[columns]
         point[columns] = self._integers.stepped(parent.pattern.integer_lower, slopes)
-        return self.at(point, parent)
+        return self.around(self.answer_at(point, parent))
 
     def _wishes_to_open(self, parent: Individual) -> Array:
         """What the leader gains for each unit of slack in a tight pair."""
@@ -132,25 +143,27 @@ class Neighbours:
         return np.maximum(-slopes[: self._pairs], 0) * parent.pattern.released
 
     def _drawn(self, wishes: Array) -> Array | None:
-        """Random weights on the sides, in proportion to the wishes: on all of them, or on one."""
+        """Random weights on the sides, in proportion to the wishes: on one, some or all."""
         weights = np.zeros(len(self._conditions.sides))
         weights[: self._pairs] = wishes * self._random.exponential(size=self._pairs)
         if (largest := weights.max(initial=0)) <= WORTHWHILE:
             return None
-        return (weights >= largest) * 1.0 if self._random.random() < ONE else weights / largest
+        wished = int(np.count_nonzero(weights))
+        count = max(1, min(wished, round(wished ** self._random.uniform(-0.5, 1.5))))
+        return np.where(weights >= np.partition(weights, -count)[-count], weights / largest, 0.0)
 
     def _touched_by(self, moved: Array) -> tuple[Array, Array]:
-        """The followers with these entries of x in their costs, and those with them in rows."""
-        count, owner = self._followers.count, self._conditions.sides.owner
+        """The parts with these entries of x in their costs, and those with them in rows."""
+        sides, in_cost = self._conditions.sides, self._in_cost @ moved
         return (
-            np.bincount(self._followers.column_owner, self._in_cost @ moved, count) > 0,
-            np.bincount(owner, self._in_rows @ moved, count) > 0,
+            np.bincount(sides.source_part[: len(in_cost)], in_cost, sides.parts) > 0,
+            np.bincount(sides.part, self._in_rows @ moved, sides.parts) > 0,
         )
 
     def _answer(self, individual: Individual) -> Answer:
         assert individual.multipliers is not None
         slacks = self._conditions.slacks(individual.outcome.values)
-        return Answer(Status.SOLVED, individual.multipliers, slacks)
+        return Answer(Status.SOLVED, individual.multipliers, slacks, np.zeros(0))
 
     def _positive(self, per_side: Array) -> Array:
         return per_side[: self._pairs] > ZERO
@@ -162,6 +175,3 @@ class Neighbours:
         if individual.outcome is INFEASIBLE:
             individual = self._fitness.least_violation(individual, multipliers)
         return individual if individual.outcome.solved else None
-
-
-ONE = 0.3

@@ -58,4 +58,4 @@ def mutated(ones: Array, columns: int, random: np.random.Generator) -> Array:
     """Each 1 moves right, short of the next. The first may move left too, the last to the end."""
     if not len(ones):
         return ones
-    return random.integers(np.r_[0, ones[1:]], np.r_[ones[1:], columns])
+    return random.integers(np.r_[0, ones[1:]], np.r_[ones[1:], columns], size=len(ones))

@@ -55,9 +55,12 @@ class Relaxation:
         return found.values[: self._width]
 
     def random_vertex(self, near: Array | None = None) -> Array | None:
-        """A vertex under the leader's objective with noise."""
+        """A vertex under the leader's objective with noise, or the furthest x in some direction."""
         gradient, primal = self.gradient(near), self._conditions.problem.y.stop
         noise = self._random.normal(size=self._width) * (np.abs(gradient).mean() or 1.0)
         noise[primal:] = 0
-        cost = gradient + 10 ** self._random.uniform(-0.5, 1) * noise
+        if self._random.random() < 0.5:
+            cost = gradient + 10 ** self._random.uniform(-0.5, 1) * noise
+        else:
+            cost = noise * (np.arange(self._width) < self._conditions.problem.x.stop)
         return self.vertex(cost, integer=self._random.random() < 0.1)
