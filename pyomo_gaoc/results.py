@@ -1,10 +1,12 @@
 """Pyomo's SolverResults for a conclusion, and the loading of its point."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Ending
@@ -63,42 +65,49 @@ def describe_problem(results: Any, translation: Translation, conclusion: Conclus
         solver.worst_objective = translation.objective(conclusion.ties.worst)
 
 
-def load(translation: Translation, point: Point) -> None:
+def load(results: Any, translation: Translation, point: Point) -> None:
     for variable, value in translation.values(point):
         variable.set_value(value, skip_validation=True)
     if (suffix := _dual_suffix(translation)) is not None:
         suffix.clear_all_values()
-        suffix.update(
-            zip(translation.extraction.follower_rows, translation.duals(point), strict=True)
-        )
+        suffix.update(_duals(translation, point))
+    # `pyomo solve` and `solutions.store_to` look for it here. Ids are much cheaper than names.
+    solutions = getattr(translation.extraction.ownership.leader.block, "solutions", None)
+    if isinstance(solutions, ModelSolutions):
+        solution, symbols = _solution(results, translation, point, lambda each: str(id(each)))
+        solutions.clear()
+        solutions.add_symbol_map(symbols)
+        solutions.add_solution(solution, id(symbols))
 
 
 def attach(results: Any, translation: Translation, point: Point) -> None:
     """Put the point where `model.solutions.load_from` looks for it."""
-    extraction, solution, symbols = translation.extraction, Solution(), SymbolMap()
-    proved = results.solver.termination_condition == Ending.optimal
-    solution.status = SolutionStatus.optimal if proved else SolutionStatus.feasible
-    solution.gap = results.solver.gap
-    entries = [
-        (
-            solution.objective,
-            extraction.ownership.leader.objective,
-            "Value",
-            results.solver.objective,
-        )
-    ]
-    entries += [
-        (solution.variable, each, "Value", value) for each, value in translation.values(point)
-    ]
-    if _dual_suffix(translation) is not None:
-        duals = zip(extraction.follower_rows, translation.duals(point), strict=True)
-        entries += [(solution.constraint, row, "Dual", dual) for row, dual in duals]
-    for table, component, key, value in entries:
-        symbols.addSymbol(component, component.name)
-        table[component.name] = {key: value}
-    solution._cuid = False
+    solution, results._smap = _solution(results, translation, point, lambda each: each.name)
     results.solution.insert(solution)
-    results._smap = symbols
+
+
+def _solution(
+    results: Any, translation: Translation, point: Point, label: Callable[[Any], str]
+) -> tuple[Any, Any]:
+    solution, symbols, solver = Solution(), SymbolMap(), results.solver
+    proved = solver.termination_condition == Ending.optimal
+    solution.status = SolutionStatus.optimal if proved else SolutionStatus.feasible
+    solution.gap, solution._cuid = solver.gap, False
+    objective = translation.extraction.ownership.leader.objective
+    duals = _duals(translation, point) if _dual_suffix(translation) is not None else []
+    for table, key, entries in (
+        (solution.objective, "Value", [(objective, solver.objective)]),
+        (solution.variable, "Value", translation.values(point)),
+        (solution.constraint, "Dual", duals),
+    ):
+        for component, value in entries:
+            symbols.addSymbol(component, symbol := label(component))
+            table[symbol] = {key: value}
+    return solution, symbols
+
+
+def _duals(translation: Translation, point: Point) -> list[tuple[Any, float]]:
+    return list(zip(translation.extraction.follower_rows, translation.duals(point), strict=True))
 
 
 def _dual_suffix(translation: Translation) -> Any:

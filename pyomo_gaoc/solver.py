@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo.common.collections import Bunch
 from pyomo.opt import SolverFactory
+from pyomo.scripting.solve_config import default_config_block
 
 from . import results as reporting
 from .conclusion import Conclusion, conclude, without_point
@@ -20,7 +21,8 @@ from .planning import plan
 from .problem.effort import Effort, Stop
 from .report.history import History, Record
 from .report.log import open_log
-from .run.rounds import Rounds, executor_for
+from .run.processes import LocalProcesses
+from .run.rounds import Rounds
 from .run.run import Run
 
 VERSION = (0, 1, 0)
@@ -57,6 +59,10 @@ class GaocSolver:
     def version(self) -> tuple[int, ...]:
         return VERSION
 
+    def config_block(self, init: bool = False) -> Any:
+        """The flags of `pyomo solve`."""
+        return default_config_block(self, init)[0]
+
     def set_options(self, options: Mapping[str, Any] | str) -> None:
         self.options.update(_as_mapping(options))
 
@@ -80,7 +86,7 @@ class GaocSolver:
             results = reporting.describe_run(conclusion, effort.counts, history, 0.0)
             reporting.describe_problem(results, translation, conclusion)
             if conclusion.point is not None and chosen.load_solutions:
-                reporting.load(translation, conclusion.point)
+                reporting.load(results, translation, conclusion.point)
             elif conclusion.point is not None:
                 reporting.attach(results, translation, conclusion.point)
         results.solver.wallclock_time = time.monotonic() - started
@@ -102,7 +108,8 @@ def _run(
         if islands == 1 and options.executor is None:
             reason = run.finish()
         else:
-            with executor_for(islands, options.executor) as executor:
+            with LocalProcesses(islands) as processes:
+                executor = options.executor or processes
                 reason = run.finish(lambda run: Rounds(run, executor, islands))
         conclusion = conclude(translation, run, reason)
         history.record(run, conclusion.value, conclusion.bound)

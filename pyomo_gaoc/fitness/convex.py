@@ -33,6 +33,8 @@ class ConvexEvaluator:
         self._lp = LinearProgram(padded, effort)
         self._cost = np.r_[np.zeros(width), 1.0]
         self._limits: list[float] = []  # of the tangents
+        self._magnification = 1.0  # of the objective, in the linear program
+        self._in_objective = program.objective.support()
 
     def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
         return self.solve(lower, upper, cutoff=cutoff)
@@ -53,6 +55,7 @@ class ConvexEvaluator:
 
     def _refine(self, point: Array, lower: Array, upper: Array, cutoff: float) -> Outcome:
         program, width = self._program, self._program.width
+        self._magnification = self._flatness(point)
         best, inside, bound = FAILED, self._inside_domain(point), -math.inf
         for _ in range(MOST_TANGENTS):
             value = program.objective.value(point)
@@ -84,6 +87,12 @@ class ConvexEvaluator:
         size = 1 + abs(best.value - self._program.objective.constant)
         return best.solved and lowest.solved and best.value - lowest.value <= ACCURACY * size
 
+    def _flatness(self, point: Array) -> float:
+        """Far from the origin, a slope below HiGHS's tolerance can hide a large gain."""
+        objective = self._program.objective
+        size = 1 + abs(objective.value(point) - objective.constant)
+        return max(1.0, np.abs(point[self._in_objective]).max(initial=0) / size)
+
     def _inside_domain(self, point: Array) -> Array | None:
         return point if self._tangents(point) else None
 
@@ -102,7 +111,11 @@ class ConvexEvaluator:
         functions = [self._program.objective, *self._sides]
         self._effort.spend(sum(100 + 10 * len(each.terms) for each in functions))
         values, gradients = map(np.array, zip(*(f.tangent(point) for f in functions), strict=True))
+        values[0] *= self._magnification
+        gradients[0] *= self._magnification
         if not (np.isfinite(values).all() and (np.abs(gradients) < STEEPEST).all()):
+            return None
+        if self._flatness(point) > 100 * self._magnification:
             return None
         objective_column = np.r_[-1.0, np.zeros(len(self._sides))]
         return np.c_[gradients, objective_column], gradients @ point - values
@@ -117,7 +130,8 @@ class ConvexEvaluator:
         if not found.solved:
             return FAILED if found is UNBOUNDED else found
         own = np.r_[:width, width + 1 : len(lower) + 1]
-        return replace(found, values=found.values[own], slopes=found.slopes[own])
+        value, slopes = found.value / self._magnification, found.slopes[own] / self._magnification
+        return Outcome(Status.SOLVED, value, value, found.values[own], slopes)
 
 
 def _boxed(lower: Array, upper: Array, centre: Array) -> tuple[Array, Array]:

@@ -29,7 +29,8 @@ OPTIONS = {
     "ipopt.bound_relax_factor": 1e-10,
     "ipopt.honor_original_bounds": "yes",
 }
-LARGEST_UNWATCHED = 500  # variables; a larger program looks at the clock in each iteration
+LARGEST_DENSE = 500  # variables
+WATCHED_NONZEROS = 5000  # a larger program looks at the clock in each iteration
 
 
 def is_installed() -> bool:
@@ -45,7 +46,7 @@ class Ipopt:
         if not is_installed():
             return start  # tangents alone still solve a convex program
         lower, upper = lower.copy(), upper.copy()
-        if width <= LARGEST_UNWATCHED:  # Ipopt gives up on more equalities than variables
+        if width <= LARGEST_DENSE:  # Ipopt gives up on more equalities than variables
             implied = dependent_equalities(program, lower, upper)
             lower[implied], upper[implied] = -np.inf, np.inf
         try:
@@ -70,7 +71,7 @@ class Ipopt:
         point = casadi.MX.sym("w", program.width)
         bodies = [_function(casadi, each.body, point) for each in program.constraints]
         rows = casadi.densify(casadi.vertcat(_matrix(casadi, program.matrix) @ point, *bodies))
-        if program.width > LARGEST_UNWATCHED:
+        if program.matrix.nnz + 10 * program.width > WATCHED_NONZEROS:
             self._watch = options["iteration_callback"] = _watch(casadi, self._effort)
         problem = {"x": point, "f": _function(casadi, program.objective, point), "g": rows}
         return casadi.nlpsol("leader", "ipopt", problem, options)

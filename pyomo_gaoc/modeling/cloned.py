@@ -142,7 +142,7 @@ class ClonedSolver:
     """Proposes points by solving clones with a Pyomo solver."""
 
     def __init__(self, translation: Translation, solver: Any, effort: Effort) -> None:
-        self._translation, self._effort = translation, effort
+        self._translation, self._effort, self._has_warned = translation, effort, False
         self._solver = pyo.SolverFactory(solver) if isinstance(solver, str) else solver
 
     def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
@@ -161,7 +161,9 @@ class ClonedSolver:
             elif results.solver.status == pyo.SolverStatus.error and not _is_verdict(results):
                 return None
         except Exception as error:  # whatever a subsolver raises costs one individual
-            logger.debug("leader_solver failed: %s", error)
+            if not self._has_warned:
+                logger.warning("leader_solver failed; further failures are only counted: %r", error)
+            self._has_warned = True
             return None
         return clone.point()
 

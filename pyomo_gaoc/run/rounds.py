@@ -3,14 +3,11 @@
 A round depends only on what is sent, never on the worker that gets it, so runs repeat exactly.
 """
 
+import logging
 import pickle
-import signal
 import time
-from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, wait
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ..fitness.incumbent import Incumbent
 from ..problem.conditions import Point
@@ -20,13 +17,14 @@ from .island import Island
 from .job import IslandState
 from .run import Run
 
+logger = logging.getLogger(__name__)
+
 ALONE = 0.25 * SECOND  # a model that is proved within this never starts a worker
 ROUND = 0.6 * SECOND
 ROUND_PER_NONZERO = 10  # a round must outweigh its cold start
 NODES_PER_ROUND = 2000
 GRACE = 0.2  # seconds that a worker may take to report after the time limit
 MOST_LOST_ROUNDS = 3  # in a row; after that the run goes on in this process
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass
@@ -60,46 +58,6 @@ def work_on(job: bytes, packed: bytes) -> Parcel:
     except Stop as stop:
         parcel.stop = stop.args[0]
     return replace(parcel, points=incumbent.points[-1:], counts=effort.counts)
-
-
-class LocalProcesses(Executor):
-    """Fresh interpreters, so no `__main__` guard is needed. A broken pool is replaced."""
-
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._pool: Any = None
-
-    def submit(self, function: Callable, /, *arguments: Any, **keywords: Any) -> Future:
-        import loky
-
-        for _ in range(2):
-            if self._pool is None:
-                self._pool = loky.ProcessPoolExecutor(
-                    self._workers,
-                    initializer=signal.signal,  # Ctrl-C is for the main process to handle
-                    initargs=(signal.SIGINT, signal.SIG_IGN),
-                    env=ONE_THREAD,
-                )
-            try:
-                return self._pool.submit(function, *arguments, **keywords)
-            except loky.BrokenProcessPool:
-                self.shutdown()
-        raise RuntimeError("no worker process could be started")
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
-
-
-@contextmanager
-def executor_for(workers: int, given: Executor | None) -> Iterator[Executor]:
-    """The user's executor is left running."""
-    if given is not None:
-        yield given
-    else:
-        with LocalProcesses(workers) as processes:
-            yield processes
 
 
 class Rounds:
@@ -162,6 +120,8 @@ class Rounds:
                 future.cancel()
             elif future.cancelled() or future.exception():
                 run.effort.counts.failures += 1
+                cause = "cancelled" if future.cancelled() else repr(future.exception())
+                logger.warning("gaoc lost a worker's round (%s), and will do it again.", cause)
             else:
                 returned[number] = future.result()
         reported = [parcel.counts for parcel in returned if parcel.counts]

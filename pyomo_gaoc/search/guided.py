@@ -67,7 +67,7 @@ class GuidedOperators:
         return self._climb(min(found, key=lambda each: each.rank, default=None))
 
     def try_origin(self) -> None:
-        """Offer the followers' answer to the x nearest to 0, which costs no solve of the leader's."""
+        """Offer the answer to the x nearest to 0, which needs no solve of the leader's."""
         self._neighbours.answer_at(np.clip(0.0, self._problem.lower, self._problem.upper))
 
     def start_from_integer_optimum(self) -> Individual | None:

@@ -1,0 +1,72 @@
+"""Small models that several test files share."""
+
+import pyomo.environ as pyo
+
+import pyomo_gaoc
+from benchmarks.families import random_model
+from benchmarks.reference import REFERENCE
+from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.translation import Translation
+
+HARD = ("quadratic", 30, 120, 96)  # no solver proves it in a test's time
+
+
+def solve(model, **options):
+    return pyo.SolverFactory("gaoc").solve(model, **options)
+
+
+def ending(results):
+    return str(results.solver.termination_condition)
+
+
+def translate(model, **keywords):
+    return Translation(extract(model), **keywords)
+
+
+def reference(*shape):
+    """A random instance and its optimum."""
+    return random_model(*shape), REFERENCE[shape].value
+
+
+def two_levels(x_bounds=(0, None), y_bounds=(0, None)):
+    m = pyo.ConcreteModel()
+    m.leader, m.follower = pyo.Block(), pyo.Block()
+    m.leader.x, m.follower.y = pyo.Var(bounds=x_bounds), pyo.Var(bounds=y_bounds)
+    return m, m.leader.x, m.follower.y
+
+
+def bard(objective=lambda x, y: x - 4 * y):
+    """Bard (1998), example 5.1.1: x = y = 4.
+
+    The follower answers 3 - x for x in [1, 2], and 1.5 x - 2 for x in [2, 4].
+    """
+    m, x, y = two_levels()
+    m.leader.cost = pyo.Objective(expr=objective(x, y))
+    m.follower.cost = pyo.Objective(expr=y)
+    m.follower.limits = pyo.ConstraintList()
+    for row in (x + y >= 3, y <= 2 * x, 2 * x + y <= 12, 3 * x - 2 * y <= 4):
+        m.follower.limits.add(row)
+    return m
+
+
+def auction(sense=pyo.minimize):
+    """The leader bids for 6 of a demand of 10, against 7 at a price of 20 and plenty at 50."""
+    m, bid, own = two_levels(x_bounds=(0, 100), y_bounds=(0, 6))
+    market = m.follower
+    market.cheap, market.dear = pyo.Var(bounds=(0, 7)), pyo.Var(bounds=(0, None))
+    market.demand = pyo.Constraint(expr=own + market.cheap + market.dear == 10)
+    cost = bid * own + 20 * market.cheap + 50 * market.dear
+    market.cost = pyo.Objective(expr=int(sense) * cost, sense=sense)
+    m.leader.price = pyomo_gaoc.DualOf(market.demand)
+    m.leader.profit = pyo.Objective(expr=int(sense) * m.leader.price * own, sense=pyo.maximize)
+    return m
+
+
+def snapshot(model):
+    """All that a user could see of a model, but the values."""
+    data = model.component_data_objects((pyo.Constraint, pyo.Objective), active=None)
+    return (
+        [each.name for each in model.component_objects()],
+        [(each.name, each.active, str(each.expr)) for each in data],
+        [(v.name, v.bounds, v.fixed, str(v.domain)) for v in model.component_data_objects(pyo.Var)],
+    )

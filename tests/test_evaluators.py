@@ -1,0 +1,168 @@
+"""Every evaluator gives the same value for the same basis."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+from scipy.optimize import minimize
+
+from benchmarks.families import build_model, generate
+from pyomo_gaoc import ModelError, subproblem
+from pyomo_gaoc.fitness import ipopt
+from pyomo_gaoc.fitness.choice import choose_evaluator
+from pyomo_gaoc.fitness.followers import FollowerSolver
+from pyomo_gaoc.fitness.outcome import Status
+from pyomo_gaoc.modeling.cloned import ClonedSolver
+from pyomo_gaoc.problem.effort import Effort
+from pyomo_gaoc.problem.pattern import Pattern
+from tests.models import auction, bard, ending, snapshot, solve, translate, two_levels
+
+POUNCE = shutil.which("pounce", path=str(Path(sys.executable).parent))
+ROUTES = ["automatic", "casadi", "tangents", "highs", "pounce"]
+ROUTES += ["ipopt"] if shutil.which("ipopt") else []
+
+
+def pyomo_solver(name):
+    return pyo.SolverFactory("asl", executable=POUNCE, solver=POUNCE) if name == "pounce" else name
+
+
+def evaluator_for(route, translation):
+    conditions, effort = translation.conditions, Effort()
+    local = {"automatic": None, "casadi": None, "tangents": lambda lower, upper, start: start}.get(
+        route,
+        ClonedSolver(translation, pyomo_solver(route), effort) if route in ROUTES[3:] else None,
+    )
+    setting = conditions.program, conditions.lower, conditions.upper, effort
+    return choose_evaluator(*setting, local=local, always_local=route != "automatic")
+
+
+def by_the_book(instance, basic, extra, start):
+    """Problem (5), from the paper's formulas and SciPy alone."""
+    n, q = instance.leader_cost_of_x.size, instance.rhs.size
+    rows = instance.rows.toarray()
+    A, k = np.c_[rows[:, n:], np.eye(q)], rows.shape[1] - n
+    inverse = np.linalg.inv(A[:, basic])
+    D = np.zeros((k, n)) if instance.follower_cost_slope is None else instance.follower_cost_slope
+    H = np.zeros((n, n)) if instance.hessian is None else instance.hessian
+
+    def z(x):
+        values = np.zeros(k + q)
+        values[basic] = inverse @ (instance.rhs - rows[:, :n] @ x)
+        return values
+
+    def region(x):
+        C = np.r_[instance.follower_cost + D @ x, np.zeros(q)]
+        return np.r_[z(x)[basic], (C - C[basic] @ inverse @ A)[~basic]]
+
+    def cost(x):
+        linear = instance.leader_cost_of_x @ x + instance.leader_cost_of_y @ z(x)[:k]
+        return linear + x @ H @ x / 2 + extra(x, np)
+
+    constraints = {"type": "ineq", "fun": region}
+    return minimize(
+        cost, start, bounds=[(0, None)] * n, constraints=constraints, tol=1e-9, method="SLSQP"
+    ).fun
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("family", ["linear", "quadratic", "parametric", "exponential"])
+def test_the_same_value_for_the_same_basis(route, family):
+    is_general = family == "exponential"
+    instance = generate("linear" if is_general else family, 3, 10, 5, seed=4)
+    m = build_model(instance)
+
+    def extra(x, functions):
+        return functions.exp(x[0] / 2) + functions.exp(-x[1]) if is_general else 0
+
+    m.leader.cost.expr += extra(m.leader.x, pyo)
+    translation = translate(m)
+    conditions = translation.conditions
+    evaluator, followers = evaluator_for(route, translation), FollowerSolver(conditions, Effort())
+    bases = set()
+    for x in np.random.default_rng(0).exponential(2.5, (40, 3)):
+        primal = np.r_[x / translation.scaling.columns[:3], np.zeros(5)]
+        answer = followers.solve(conditions.sides.slacks(primal), followers.cost(primal[:3]))
+        tight = answer.multipliers > 1e-9
+        if not answer.solved or tight.tobytes() in bases or len(bases) == 3:
+            continue
+        bases.add(tight.tobytes())
+        outcome = evaluator.solve(*conditions.bounds(Pattern.deciding(tight, np.zeros(0))))
+        if route == "highs" and is_general:
+            assert outcome.status is Status.FAILED  # and not "infeasible"
+            continue
+        expected = approx(by_the_book(instance, ~tight, extra, x), rel=1e-5)
+        assert translation.objective(outcome.value) == expected
+        assert translation.objective(outcome.bound) == expected
+    assert len(bases) > 1
+    impossible = Pattern.deciding(np.ones(10, bool), np.zeros(0))
+    assert evaluator.solve(*conditions.bounds(impossible)).status is Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("name", ["highs", "pounce"])
+def test_a_leader_solver_drives_the_search(name):
+    m = bard(lambda x, y: (x - 3) ** 2 + (y - 3) ** 2)
+    m.leader.cap = pyo.Constraint(expr=m.follower.y <= 2.5)
+    before = snapshot(m)
+    results = solve(m, leader_solver=pyomo_solver(name), prove=False, max_individuals=10)
+    assert (results.solver.objective, results.solver.failures) == (approx(0.25), 0)
+    assert snapshot(m) == before
+
+
+def test_a_leader_solver_takes_duals_and_integers():
+    m = auction()
+    m.leader.x.domain = pyo.Integers
+    m.leader.profit.set_value(m.leader.price + 5 * m.follower.y)
+    results = solve(m, leader_solver="highs", time_limit=60)
+    assert (results.solver.objective, results.solver.failures) == (approx(65), 0)
+
+
+def test_an_ipopt_executable_alone_is_enough(monkeypatch, tmp_path):
+    monkeypatch.setattr(ipopt, "is_installed", lambda: False)
+    m = bard(lambda x, y: pyo.exp(x) - 20 * y)
+    if not shutil.which("ipopt"):
+        with pytest.raises(ModelError, match="no ipopt executable"):
+            solve(m)
+    results = solve(m, leader_solver=pyomo_solver("pounce"))
+    assert (ending(results), m.leader.x.value) == ("optimal", approx(1))
+
+
+def test_an_expression_that_casadi_cannot_take_goes_to_the_clone():
+    m = bard(lambda x, y: pyo.Expr_if(x >= 3, (x - 3.5) ** 2, 3.25 - x) + 0 * y)
+    solve(m, leader_solver=pyomo_solver("pounce"), target=1e-9)
+    assert m.leader.x.value == approx(3.5, abs=1e-4)
+
+
+def test_the_subproblem_is_the_papers_problem_5():
+    m = bard()
+    assert solve(m).solver.objective == approx(-12)
+    limits = m.follower.limits
+    clone = subproblem(m, [m.follower.y, limits[1], limits[2], "follower.limits[3]"])
+    clone.leader.x.value = 3
+    assert pyo.value(clone.leader.cost) == approx(3 - 4 * 2.5)
+    for sense, x in ((pyo.maximize, 2), (pyo.minimize, 4)):
+        clone.leader.cost.sense = sense
+        pyo.SolverFactory("highs").solve(clone)
+        assert clone.leader.x.value == approx(x)
+    with pytest.raises(ModelError, match=r"'follower\.z' cannot be in a basis"):
+        subproblem(m, ["follower.z"])
+
+
+def test_the_best_basis_leads_back_to_the_optimum():
+    m = build_model(generate("parametric", 8, 44, 12, seed=1))
+    results = solve(m)
+    assert len(results.solver.basis) >= 12  # more, where the follower has ties
+    clone = subproblem(m, results.solver.basis)
+    pyo.SolverFactory("highs").solve(clone)
+    assert pyo.value(clone.leader.cost) == approx(results.solver.objective)
+
+
+def test_an_unbounded_quadratic():
+    m, x, y = two_levels((None, None))
+    m.follower.floor = pyo.Constraint(expr=y >= x)
+    m.follower.cost = pyo.Objective(expr=y)
+    m.leader.cost = pyo.Objective(expr=(x - y) ** 2 - y)
+    assert ending(solve(m)) == "unbounded"

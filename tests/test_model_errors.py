@@ -1,0 +1,126 @@
+"""A model outside the class is refused by name, with a remedy."""
+
+import pyomo.environ as pyo
+import pytest
+
+from pyomo_gaoc import DualOf, Follower, ModelError, SubModel
+from pyomo_gaoc.modeling import rules
+from tests.models import bard, reference, snapshot, solve
+
+
+def _add(block, **components):
+    for name, component in components.items():
+        block.add_component(name, component)
+
+
+def _unset_param(m, x, y):
+    m.p = pyo.Param(mutable=True)
+    m.follower.bad = pyo.Constraint(expr=m.p * y + x <= 1)
+
+
+def _second_follower(m, x, y):
+    m.one, m.two = Follower(), Follower()
+    m.one.y, m.two.y = pyo.Var(bounds=(0, 1)), pyo.Var(bounds=(0, 1))
+    m.one.cost, m.two.cost = pyo.Objective(expr=m.one.y), pyo.Objective(expr=m.two.y)
+    m.two.bad = pyo.Constraint(expr=m.two.y >= m.one.y)
+    m.follower.cost.deactivate()
+
+
+def _dual_in_follower(m, x, y):
+    m.leader.price = DualOf(m.follower.limits[1])
+    m.follower.bad = pyo.Constraint(expr=y >= m.leader.price)
+
+
+def _dual_of_leader(m, x, y):
+    m.leader.cap = pyo.Constraint(expr=x <= 9)
+    m.leader.price = DualOf(m.leader.cap)
+    m.leader.cost.expr += m.leader.price
+
+
+def _shared_by_submodels(m, x, y):
+    for name in "ab":
+        _add(m, **{name: SubModel(fixed=x)})
+        m.component(name).cost = pyo.Objective(expr=y)
+
+
+def _three_levels(m, x, y):
+    m.outer = Follower()
+    m.outer.inner = Follower()
+
+
+def _sos(m, x, y):
+    m.follower.z = pyo.Var([1, 2], bounds=(0, 1))
+    m.follower.bad = pyo.SOSConstraint(var=m.follower.z, sos=1)
+
+
+FAULTS = {
+    r"'follower.y' is integer.*continuous": lambda m, x, y: setattr(y, "domain", pyo.Binary),
+    r"'follower.bad' has the product .*y <= capacity \* x": lambda m, x, y: _add(
+        m.follower, bad=pyo.Constraint(expr=x * y <= 1)
+    ),
+    r"'follower.bad' has a nonlinear term": lambda m, x, y: _add(
+        m.follower, bad=pyo.Constraint(expr=pyo.exp(x) <= y)
+    ),
+    r"'follower.cost' has the product.*linear pieces": lambda m, x, y: m.follower.cost.set_value(
+        y**2
+    ),
+    r"'follower.cost' has a nonlinear term in 'follower.y'": lambda m, x, y: (
+        m.follower.cost.set_value(x**2 * y)
+    ),
+    r"no active objective for the leader": lambda m, x, y: m.leader.cost.deactivate(),
+    r"no active objective for follower 'follower'": lambda m, x, y: m.follower.cost.deactivate(),
+    r"'leader.cost', 'again'.*Deactivate": lambda m, x, y: _add(m, again=pyo.Objective(expr=x)),
+    r"No active follower.*follower=": lambda m, x, y: m.follower.deactivate(),
+    r"No unfixed variable is used by follower": lambda m, x, y: y.fix(1),
+    r"'leader.cost' has NaN": lambda m, x, y: m.leader.cost.set_value(float("nan") * x + y),
+    r"'leader.cost' has NaN, infinite or unset": lambda m, x, y: x.fix(None),
+    r"'follower.bad' has NaN, infinite or unset": _unset_param,
+    r"'two.bad'.*'one.y'.*independent": _second_follower,
+    r"'follower.bad'.*'leader.price', a DualOf": _dual_in_follower,
+    r"'leader.price' is the dual of no active constraint": _dual_of_leader,
+    r"would own 'follower.y'": _shared_by_submodels,
+    r"'outer.inner' lies inside": _three_levels,
+    r"'follower.bad' is a SOSConstraint": _sos,
+}
+
+
+@pytest.mark.parametrize("message", FAULTS)
+def test_the_fault_is_named_and_the_model_untouched(message):
+    m = bard()
+    FAULTS[message](m, m.leader.x, m.follower.y)
+    before = snapshot(m)
+    with pytest.raises(ModelError, match=message):
+        solve(m)
+    assert snapshot(m) == before
+
+
+def test_an_unset_bound():
+    m = bard()
+    m.cap = pyo.Param(mutable=True)
+    m.leader.x.setub(m.cap)
+    with pytest.raises(ModelError, match=r"variable 'leader\.x' has NaN, infinite or unset"):
+        solve(m)
+
+
+def test_what_is_no_model_or_no_follower():
+    with pytest.raises(ModelError, match="create_instance"):
+        solve(pyo.AbstractModel())
+    with pytest.raises(ModelError, match="not a str"):
+        solve("model.mps")
+    with pytest.raises(ModelError, match="follower=folower is not a block"):
+        solve(bard(), follower="folower")
+    with pytest.raises(ModelError, match="is not a block of"):
+        solve(bard(), follower=bard().follower)
+
+
+def test_size_limits(monkeypatch):
+    m = bard()
+    m.follower.z = pyo.Var(range(2100), bounds=(0, None))
+    m.follower.cost.expr += sum(m.follower.z.values())
+    with pytest.raises(ModelError, match="paper's method is dense"):
+        solve(m, method="paper")
+    with pytest.raises(ModelError, match="cloned subproblem is dense"):
+        solve(m, leader_solver="highs")
+    monkeypatch.setattr(rules, "MOST_NONZEROS", 100)
+    with pytest.raises(ModelError, match="over 100 nonzeros"):
+        solve(reference("linear", 28, 24, 12)[0])

@@ -1,0 +1,92 @@
+"""Nonlinear leaders: `optimal` only where convexity is established or vouched for."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+
+from tests.models import bard, ending, solve, two_levels
+
+X = np.linspace(1, 4, 300_001)
+Y = np.maximum(3 - X, 1.5 * X - 2)  # the follower's answer in bard()
+
+CONVEX = {
+    "exp": lambda x, y, f: f.exp(x) - 25 * y,
+    "log": lambda x, y, f: -8 * f.log(y) + x**2 / 3,
+    "sqrt": lambda x, y, f: 1.2 * x - 4 * f.sqrt(y),
+    "even power": lambda x, y, f: (x - 3) ** 4 + (y - 2) ** 2,
+    "fractional power": lambda x, y, f: x**1.5 - 2 * y,
+    "ratio": lambda x, y, f: 9 / x + y,
+    "abs": lambda x, y, f: abs(x - 2.5) + 0.3 * abs(y - 1),
+    "norm": lambda x, y, f: f.sqrt((x - 3) ** 2 + 2 * (y - 4) ** 2),
+    "log-sum-exp": lambda x, y, f: f.log(f.exp(2 * y) + f.exp(8 - x)),
+    "entropy": lambda x, y, f: y * f.log(y) - 1.2 * x,
+    "power of a constant": lambda x, y, f: 2**y - 3 * x,
+}
+NONCONVEX = {
+    "sine": lambda x, y, f: f.sin(5 * x) + 0.1 * y,
+    "concave": lambda x, y, f: -f.exp(y) + 10 * x,
+    "odd power": lambda x, y, f: (x - 2.5) ** 3 - y,
+    "double well": lambda x, y, f: ((x - 3) ** 2 - 0.5) ** 2 + 0.01 * y,
+}
+
+
+@pytest.mark.parametrize("name", CONVEX)
+def test_convex_leaders_are_proved(name):
+    results = solve(bard(lambda x, y: CONVEX[name](x, y, pyo)))
+    assert ending(results) == "optimal"
+    assert results.solver.objective == approx(CONVEX[name](X, Y, np).min(), abs=1e-5)
+
+
+@pytest.mark.parametrize("name", NONCONVEX)
+def test_nonconvex_leaders_are_searched_and_not_called_optimal(name):
+    results = solve(bard(lambda x, y: NONCONVEX[name](x, y, pyo)))
+    assert ending(results) == "feasible"
+    assert results.solver.objective == approx(NONCONVEX[name](X, Y, np).min(), abs=1e-5)
+    assert results.problem.lower_bound <= results.solver.objective
+
+
+def test_the_user_can_vouch():
+    m = bard(lambda x, y: x**2 / y - 2 * x)  # quadratic over linear, which no rule covers
+    assert ending(solve(m)) == "feasible"
+    results = solve(m, convex=True)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(-4))
+
+
+def test_vouching_does_not_outrank_a_quadratics_matrix():
+    assert ending(solve(bard(lambda x, y: -(x**2) - y**2), convex=True)) == "feasible"
+
+
+def test_convexity_is_judged_after_substitution():
+    results = solve(bard(lambda x, y: (x - 5) * (y - 1)))  # concave only where y = 3 - x
+    assert results.solver.objective == approx(-4)
+    m, x, y = two_levels((0, 5), (0, 2))
+    m.follower.cost = pyo.Objective(expr=(x - 3) * y + 0.0)
+    m.leader.cost = pyo.Objective(expr=x * x * y - 4 * x * y + 0.1 * x)  # y is constant on a basis
+    assert solve(m).solver.objective == approx(-7.80125)
+
+
+def test_nonlinear_constraints():
+    m = bard()
+    x, y = m.leader.x, m.follower.y
+    m.leader.disc = pyo.Constraint(expr=(x - 2) ** 2 + (y - 1) ** 2 <= 3.25)
+    results = solve(m)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(-7))
+    m.leader.disc.set_value((x - 2) ** 2 + (y - 3) ** 2 <= 0.25)
+    results = solve(m)
+    assert (ending(results), results.solver.conflict) == ("infeasible", ["leader.disc"])
+
+
+def test_a_slow_descent_is_no_optimum():
+    m, x, y = two_levels((1, None))
+    m.follower.cost, m.leader.cost = pyo.Objective(expr=y), pyo.Objective(expr=y - pyo.log(x))
+    results = solve(m, max_individuals=5)
+    assert (ending(results), results.problem.lower_bound) == ("feasible", -np.inf)
+
+
+def test_a_basis_outside_the_domain_costs_only_itself():
+    m, x, y = two_levels((-1, 2))
+    m.follower.floor = pyo.Constraint(expr=y >= x)
+    m.follower.cost = pyo.Objective(expr=y)
+    m.leader.cost = pyo.Objective(expr=x**2 / 2 - pyo.log(y))  # y = 0 wherever x < 0
+    assert solve(m).solver.objective == approx(0.5)
