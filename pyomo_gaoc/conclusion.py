@@ -89,6 +89,8 @@ def _explain(translation: Translation, diagnosis: Diagnosis) -> tuple[str, list[
         "Bound its variables, or check the sense of its objective.",
         "leader constraints": f"no optimal answer of the follower meets the leader's {listing}. "
         "If the follower must obey a constraint, declare it on the follower's block.",
+        "domain": "at every optimal answer of the follower, the leader's objective takes the "
+        "logarithm or a root of a negative number.",
         "unknown": "there was no time left to find out why.",
     }[diagnosis.kind]
     return f"Infeasible: {message}", [each.name for each in culprits]

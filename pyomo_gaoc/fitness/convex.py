@@ -42,13 +42,16 @@ class ConvexEvaluator:
     def solve(
         self, lower: Array, upper: Array, start: Array | None = None, cutoff: float = math.inf
     ) -> Outcome:
-        self._limits.clear()
+        self._limits, self._magnification = [], 1.0
         self._lp.keep_rows(self._height)
         vertex = self._solve_tangents(lower, upper, 0 * self._cost)
         if not vertex.solved:
             return vertex
         width = self._program.width
-        point = self._local(lower, upper, vertex.values[:width] if start is None else start)
+        # A vertex may lie where the objective overflows.
+        central = np.clip(0.0, lower[:width], upper[:width])
+        starts = [vertex.values[:width] if start is None else start, central]
+        point = self._local(lower, upper, next(filter(self._tangents, starts), starts[0]))
         if point is None or not np.isfinite(point).all():
             return FAILED
         return self._refine(point, lower, upper, cutoff)
@@ -117,6 +120,10 @@ class ConvexEvaluator:
             return None
         if self._flatness(point) > 100 * self._magnification:
             return None
+        # HiGHS's tolerances are absolute, so a flat constraint would pass for no slope at all.
+        steepest = np.abs(gradients).max(axis=1)
+        units = np.r_[1.0, np.where(steepest > 0, np.minimum(steepest, 1.0), 1.0)[1:]]
+        values, gradients = values / units, gradients / units[:, None]
         objective_column = np.r_[-1.0, np.zeros(len(self._sides))]
         return np.c_[gradients, objective_column], gradients @ point - values
 

@@ -43,21 +43,17 @@ class LinearProgram:
     def __init__(self, matrix: Sparse, effort: Effort) -> None:
         self.effort = effort
         self.height, self.width = matrix.shape
-        size, self._nonzeros = self.width + self.height, matrix.nnz
+        size = self.width + self.height
         self._cost = np.zeros(self.width)
         self._lower, self._upper = np.full(size, -np.inf), np.full(size, np.inf)
         self._cutoff = math.inf
         self._highs = highspy.Highs()
-        self._set(output_flag=False, small_matrix_value=1e-12, **HOT)
+        self._set(output_flag=False, **HOT)
         self._set(simplex_iteration_limit=1000 + 20 * size)  # ends a cycle
-        rows = sparse.csr_array(matrix)
+        self._matrix = rows = sparse.csr_array(matrix)
         self._highs.addVars(self.width, self._lower[: self.width], self._upper[: self.width])
-        free = self._lower[self.width :], self._upper[self.width :]
-        status = self._highs.addRows(
-            self.height, *free, rows.nnz, rows.indptr, rows.indices, rows.data
-        )
-        self._loaded = status != highspy.HighsStatus.kError
-        self._set(small_matrix_value=1e-9)  # with less, noise spoils its proofs of infeasibility
+        self._loaded = self._add_free_rows(rows)
+        self._has_big_entries = np.abs(rows.data).max(initial=0) > 1e3
         if rows.nnz + 10 * size > WATCHED_NONZEROS:
             self._watch(self._highs.cbSimplexInterrupt)
 
@@ -70,18 +66,13 @@ class LinearProgram:
             feasible = (lower <= ZERO).all() and (upper >= -ZERO).all()
             zeros = np.zeros(self.height)
             return Outcome(Status.SOLVED, 0.0, 0.0, zeros, zeros) if feasible else INFEASIBLE
-        if not self._load(cost, lower, upper):
-            return FAILED
-        if cutoff != self._cutoff:
-            self._cutoff = cutoff
-            self._set(objective_bound=cutoff)
-        outcome = self._run(slopes)
+        outcome = self._attempt(cost, lower, upper, cutoff, slopes)
         for settings in RETRIES:
             if outcome is not FAILED:
                 break
             self._highs.clearSolver()
             self._set(**settings)
-            outcome = self._run(slopes)
+            outcome = self._attempt(cost, lower, upper, cutoff, slopes)
             self._set(**HOT)
         return outcome
 
@@ -124,11 +115,8 @@ class LinearProgram:
 
     def append_rows(self, matrix: Array) -> None:
         """Rows whose bounds come at the end of the next solve's."""
-        rows, free = sparse.csr_array(matrix), np.full(len(matrix), np.inf)
-        status = self._highs.addRows(
-            len(free), -free, free, rows.nnz, rows.indptr, rows.indices, rows.data
-        )
-        assert status != highspy.HighsStatus.kError
+        self._loaded &= self._add_free_rows(sparse.csr_array(matrix))
+        free = np.full(len(matrix), np.inf)
         self._lower, self._upper = np.r_[self._lower, -free], np.r_[self._upper, free]
         self.height += len(free)
 
@@ -137,8 +125,17 @@ class LinearProgram:
         self.height, size = height, self.width + height
         self._lower, self._upper = self._lower[:size], self._upper[:size]
 
+    def _add_free_rows(self, rows: Sparse) -> bool:
+        free = np.full(rows.shape[0], np.inf)
+        self._set(small_matrix_value=1e-12)  # what HiGHS drops
+        status = self._highs.addRows(
+            len(free), -free, free, rows.nnz, rows.indptr, rows.indices, rows.data
+        )
+        self._set(small_matrix_value=1e-9)  # with less, noise spoils its proofs of infeasibility
+        return status != highspy.HighsStatus.kError
+
     def _spend(self, solves: int, pivots: int) -> None:
-        self.effort.spend(_work(self.width + self.height, self._nonzeros, solves, pivots))
+        self.effort.spend(_work(self.width + self.height, self._matrix.nnz, solves, pivots))
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -168,6 +165,30 @@ class LinearProgram:
             return False
         return self._loaded
 
+    def _attempt(
+        self, cost: Array, lower: Array, upper: Array, cutoff: float, slopes: bool
+    ) -> Outcome:
+        if not self._load(cost, lower, upper):
+            return FAILED
+        if cutoff != self._cutoff:
+            self._cutoff = cutoff
+            self._set(objective_bound=cutoff)
+        outcome = self._run(slopes)
+        # HiGHS's primal simplex takes a step of 1e9 for an endless one.
+        if outcome is UNBOUNDED and not self._ray_is_endless():
+            is_boxed = np.isfinite(lower[: self.width] - upper[: self.width]).all()
+            return outcome if not is_boxed and self.descends_forever(cost, lower, upper) else FAILED
+        return outcome
+
+    def _ray_is_endless(self) -> bool:
+        if self.height != self._matrix.shape[0] or not self._highs.getPrimalRayExist()[1]:
+            return False
+        ray = self._highs.getPrimalRay()[2]
+        size, change = np.abs(ray).max(), np.concatenate([ray, self._matrix @ ray])
+        is_stopped = np.isfinite(np.where(change > 0, self._upper, self._lower))
+        falls = self._cost @ ray < -10 * ZERO * size
+        return falls and np.abs(change[is_stopped]).max(initial=0) <= 1e-12 * size
+
     def _run(self, with_slopes: bool) -> Outcome:
         highs = self._highs
         highs.run()
@@ -177,6 +198,15 @@ class LinearProgram:
         if status == _Status.kOptimal:
             solution, value = highs.getSolution(), highs.getObjectiveValue()
             values = np.array(solution.col_value + solution.row_value)
+            if self._has_big_entries:
+                # A column may be off its bound by the tolerance, and a big-M magnifies that.
+                point = values[: self.width].clip(
+                    self._lower[: self.width], self._upper[: self.width]
+                )
+                values[self.width : sum(self._matrix.shape)] += self._matrix @ (
+                    point - values[: self.width]
+                )
+                values[: self.width] = point
             excess = np.maximum(self._lower - values, values - self._upper).max()
             if not (excess <= FEASIBILITY and math.isfinite(value)):
                 return FAILED

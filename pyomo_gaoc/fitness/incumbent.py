@@ -10,7 +10,7 @@ from ..problem.arrays import ZERO
 from ..problem.conditions import Conditions, Point
 from ..problem.effort import Stop
 
-KEPT = 5  # the earlier ones stand by, in case the last fails the final verification
+KEPT = 5  # with the first, they stand by, in case the last fails the final verification
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ class Incumbent:
         """Keep a point that is already certified, if it is better."""
         if value >= self.value - 1e-13 * abs(value):
             return
-        self.points = [*self.points[1 - KEPT :], (value, point)]
+        self.points.append((value, point))
+        del self.points[1:-KEPT]
         self.value, self.cutoff = value, self.cutoff_for(value)
         self._on_better()
         if value <= self._goal.target:

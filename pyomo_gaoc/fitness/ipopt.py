@@ -29,6 +29,7 @@ OPTIONS = {
     "ipopt.bound_relax_factor": 1e-10,
     "ipopt.honor_original_bounds": "yes",
 }
+INSIDE = 1e-10  # makes up for the relaxation of bounds
 LARGEST_DENSE = 500  # variables
 WATCHED_NONZEROS = 5000  # a larger program looks at the clock in each iteration
 
@@ -40,6 +41,7 @@ def is_installed() -> bool:
 class Ipopt:
     def __init__(self, program: Program, effort: Effort) -> None:
         self._program, self._effort = program, effort
+        self._functions = [program.objective, *(each.body for each in program.constraints)]
 
     def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
         program, width = self._program, self._program.width
@@ -49,19 +51,21 @@ class Ipopt:
         if width <= LARGEST_DENSE:  # Ipopt gives up on more equalities than variables
             implied = dependent_equalities(program, lower, upper)
             lower[implied], upper[implied] = -np.inf, np.inf
+        inner = [(f.arguments @ start + f.offsets)[f.domain()] for f in self._functions if f.terms]
+        copies = np.concatenate([[], *inner])
         try:
             found = self._solver(
-                x0=start,
-                lbx=lower[:width],
-                ubx=upper[:width],
-                lbg=np.r_[lower[width:], [each.lower for each in program.constraints]],
-                ubg=np.r_[upper[width:], [each.upper for each in program.constraints]],
+                x0=np.r_[start, copies],
+                lbx=np.r_[lower[:width], 0 * copies + INSIDE],
+                ubx=np.r_[upper[:width], 0 * copies + np.inf],
+                lbg=np.r_[lower[width:], [each.lower for each in program.constraints], 0 * copies],
+                ubg=np.r_[upper[width:], [each.upper for each in program.constraints], 0 * copies],
             )
             iterations = self._solver.stats()["iter_count"]
         except RuntimeError:
             found, iterations = None, 0
         self._effort.spend(1500 + iterations * (250 + 3 * len(lower) + 0.4 * program.matrix.nnz))
-        return None if found is None else np.array(found["x"]).ravel()
+        return None if found is None else np.array(found["x"]).ravel()[:width]
 
     @cached_property
     def _solver(self) -> Any:
@@ -69,11 +73,13 @@ class Ipopt:
 
         program, options = self._program, dict(OPTIONS)
         point = casadi.MX.sym("w", program.width)
-        bodies = [_function(casadi, each.body, point) for each in program.constraints]
-        rows = casadi.densify(casadi.vertcat(_matrix(casadi, program.matrix) @ point, *bodies))
+        (objective, *bodies), copies, links = zip(
+            *(_function(casadi, function, point) for function in self._functions), strict=True
+        )
+        rows = casadi.vertcat(_matrix(casadi, program.matrix) @ point, *bodies, *links)
         if program.matrix.nnz + 10 * program.width > WATCHED_NONZEROS:
             self._watch = options["iteration_callback"] = _watch(casadi, self._effort)
-        problem = {"x": point, "f": _function(casadi, program.objective, point), "g": rows}
+        problem = {"x": casadi.vertcat(point, *copies), "f": objective, "g": casadi.densify(rows)}
         return casadi.nlpsol("leader", "ipopt", problem, options)
 
 
@@ -84,16 +90,25 @@ def _matrix(casadi: Any, matrix: Sparse) -> Any:
     return casadi.DM(shape, columns.data)
 
 
-def _function(casadi: Any, function: Function, point: Any) -> Any:
+def _function(casadi: Any, function: Function, point: Any) -> tuple[Any, Any, Any]:
+    """The value; copies of the arguments of logs and roots; and rows that tie those to the point.
+
+    Ipopt's iterates keep to bounds but not to rows, so only a bounded copy stays in the domain.
+    """
     value = function.constant + _matrix(casadi, function.linear[None]) @ point
     if function.hessian is not None:
         value += casadi.bilin(_matrix(casadi, function.hessian), point, point) / 2
+    domain = function.domain()
+    copies = links = casadi.MX.sym("copy", len(domain))
     if function.terms:
         symbols = casadi.SX.sym("a", len(function.offsets))
         total = sum(weight * _node(casadi, node, symbols) for weight, node in function.terms)
         arguments = _matrix(casadi, function.arguments) @ point + function.offsets
+        if domain:
+            links = arguments[domain] - copies
+            arguments[domain] = copies
         value += casadi.Function("terms", [symbols], [total])(arguments)
-    return value
+    return value, copies, links
 
 
 def _node(casadi: Any, node: Node, arguments: Any) -> Any:

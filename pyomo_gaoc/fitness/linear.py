@@ -6,7 +6,7 @@ from ..problem.arrays import Array
 from ..problem.effort import Effort
 from ..problem.program import Program
 from .highs import LinearProgram
-from .outcome import FAILED, UNBOUNDED, Outcome
+from .outcome import Outcome
 
 
 class LinearEvaluator:
@@ -23,8 +23,6 @@ class LinearEvaluator:
     def _solve(self, lower: Array, upper: Array, cutoff: float, slopes: bool) -> Outcome:
         cost, constant = self._objective.linear, self._objective.constant
         found = self._lp.solve(cost, lower, upper, cutoff - constant, slopes)
-        if found is UNBOUNDED and not self._lp.descends_forever(cost, lower, upper):
-            return FAILED
         if not constant or math.isinf(found.bound):
             return found
         bound, value = found.bound + constant, found.value + constant

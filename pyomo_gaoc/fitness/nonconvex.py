@@ -95,8 +95,6 @@ class NonconvexEvaluator:
     def _solve_linear(self, lower: Array, upper: Array, point: Array) -> Outcome:
         gradient = self._program.objective.tangent(point)[1]
         found = self._lp.solve(gradient, lower, upper)
-        if found is UNBOUNDED and not self._lp.descends_forever(gradient, lower, upper):
-            return FAILED
         if not found.solved:
             return found
         value = self._program.objective.value(found.values[: len(point)])
@@ -124,7 +122,7 @@ class NonconvexEvaluator:
                 )
         ends = [self._descend(each, first, *box) for each in starts if not self._sides]
         if is_small or self._sides or program.objective.terms:
-            ends += [end for each in starts if (end := self._local(lower, upper, each)) is not None]
+            ends += [end for each in starts if (end := self._local(*box, each)) is not None]
         values = [
             program.objective.value(end)
             if program.violation(end, lower, upper) <= FEASIBILITY / 2

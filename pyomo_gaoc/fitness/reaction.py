@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem.arrays import ZERO, Array
+from ..problem.arrays import FEASIBILITY, ZERO, Array
 from ..problem.conditions import Conditions, Point
 from ..problem.effort import Effort
 from .highs import LinearProgram
@@ -68,7 +68,7 @@ class Reaction:
             if not end.solved and end is not UNBOUNDED:
                 return TieRisk(None, None)
             if end is UNBOUNDED or not np.allclose(
-                end.values[: len(cost)], self._y, TOLERANCE, TOLERANCE
+                end.values[: len(cost)], self._y, rtol=ZERO, atol=FEASIBILITY
             ):
                 return TieRisk(False, self._worst(lower, upper))
         return TieRisk(True, self._conditions.value(self._point))

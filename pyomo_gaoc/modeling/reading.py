@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo.common.errors import PyomoException
+from pyomo.core.expr import RangedExpression
+from pyomo.environ import is_fixed
 
 from ..problem.expression import Node
 from .errors import ModelError
@@ -38,6 +40,11 @@ def read_objective(objective: Any) -> Statement:
 
 
 def read_constraint(constraint: Any) -> Statement:
+    relation = constraint.expr
+    if isinstance(relation, RangedExpression) and not all(map(is_fixed, relation.args[::2])):
+        raise ModelError(
+            f"Constraint '{constraint.name}' has a variable in a bound. Write two constraints."
+        )
     try:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         return _read(constraint, body, *_limits(lower, upper))

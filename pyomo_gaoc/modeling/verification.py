@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core import expr
 
@@ -19,15 +20,24 @@ def satisfies_model(translation: Translation, point: Point) -> bool:
         translation.scaling,
         translation.conditions,
     )
-    components = extraction.leader_rows + extraction.leader_constraints + extraction.follower_rows
-    factors = [*scaling.leader_rows, *scaling.constraints, *scaling.follower_rows]
+    problem = extraction.problem
+    components = extraction.leader_rows + extraction.follower_rows + extraction.leader_constraints
+    units = 1 / np.r_[scaling.leader_rows, scaling.follower_rows, scaling.constraints]
+    sizes = np.abs(conditions.columns(point) * scaling.columns)
+    terms = np.r_[
+        abs(problem.rows.matrix) @ sizes,
+        abs(problem.followers.rows.matrix) @ sizes[: problem.y.stop],
+        units[len(units) - len(problem.constraints) :],
+    ]
+    # Tighter for a row in small units. The scaling may loosen it only by a rounding error.
+    allowances = TOLERANCE * np.minimum(units, 1) + 1e-7 * terms + 1e-13 * units
     claimed = translation.objective(conditions.value(point))
+    allowance = TOLERANCE * (1 + abs(conditions.problem.objective.constant)) / scaling.objective
     with trying(translation.values(point)):
         objective = extraction.ownership.leader.objective.expr
-        unit = (1 + abs(conditions.problem.objective.constant)) / scaling.objective
-        return _lies_within(claimed, objective, claimed, unit) and all(
-            _lies_within(*_bounded(component), 1 / factor)
-            for component, factor in zip(components, factors, strict=True)
+        return _lies_within(claimed, objective, claimed, allowance) and all(
+            _lies_within(*_bounded(component), allowance)
+            for component, allowance in zip(components, allowances.tolist(), strict=True)
         )
 
 
@@ -37,13 +47,12 @@ def _bounded(component: Any) -> tuple[float | None, Any, float | None]:
     return component.to_bounded_expression(evaluate_bounds=True)
 
 
-def _lies_within(lower: float | None, body: Any, upper: float | None, unit: float) -> bool:
-    """`unit` is the size of a usual term."""
+def _lies_within(lower: float | None, body: Any, upper: float | None, allowance: float) -> bool:
     try:
         value = float(_value(body))
     except (ValueError, TypeError, ArithmeticError):
         return False
-    allowed = TOLERANCE * (unit + abs(value))
+    allowed = allowance + TOLERANCE * abs(value)
     return (
         math.isfinite(value)
         and (lower is None or value >= lower - allowed)

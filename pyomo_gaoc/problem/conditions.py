@@ -70,6 +70,10 @@ class Conditions:
             if each.body.is_linear:
                 limits = np.array([[each.lower], [each.upper]]) - each.body.constant
                 blocks.append((sparse.csr_array(each.body.linear[None]), *limits))
+        for function in (objective, *(each.body for each in constraints)):
+            if domain := function.domain():
+                unlimited = np.full(len(domain), np.inf)
+                blocks.append((function.arguments[domain], -function.offsets[domain], unlimited))
         lower, upper = [problem.lower], [problem.upper]
         if self.joint:
             no_y = sparse.csr_array((len(followers.cost), len(followers.cost)))

@@ -37,6 +37,17 @@ class Node:
     children: tuple["Node", ...] = ()
     data: Any = None
 
+    def nonnegative_arguments(self) -> set[int]:
+        """Those that stand directly under a logarithm or a fractional power."""
+        if self.operation == "call":
+            return set()  # it may guard its children
+        found = set().union(*(child.nonnegative_arguments() for child in self.children))
+        exponent = self.children[1] if self.operation == "power" else self
+        is_root = exponent is not self and exponent.operation == "constant" and exponent.data % 1
+        if (is_root or "log" in self.operation) and self.children[0].operation == "argument":
+            found.add(self.children[0].data)
+        return found
+
     def has_call(self) -> bool:
         return self.operation == "call" or any(child.has_call() for child in self.children)
 

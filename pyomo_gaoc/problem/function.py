@@ -51,6 +51,10 @@ class Function:
                 used[matrix.nonzero()[1]] = True
         return used
 
+    def domain(self) -> list[int]:
+        """The arguments that must not be negative."""
+        return sorted(set().union(*(node.nonnegative_arguments() for _, node in self.terms)))
+
     def times(self, factor: float) -> "Function":
         return replace(
             self,

@@ -15,6 +15,9 @@ from .bilevel import Bilevel, Followers, Rows
 from .function import Constraint, Function
 
 OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses its weight
+# A size that is scaled too small would drown in the tolerances, which is worse than one too large.
+SMALLEST_SIZE_BITS = -10
+NOISE_BITS = -38  # a size below this is a rounding error
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,11 @@ def _choose(problem: Bilevel) -> Scaling:
 
     fit.add_rows(problem.rows, leader_rows, columns)
     fit.add_rows(followers.rows, follower_rows, columns)
-    for bounds in (problem.lower, problem.upper):  # often a stand-in for infinity: a light weight
-        fit.add(1 / np.where(bounds == 0, np.inf, bounds), 0.05, columns[: len(bounds)])
+    # A bound is often a stand-in for infinity, so it has a light weight.
+    primal, reach = columns[: problem.y.stop], np.maximum(-problem.lower, problem.upper)
+    fit.add(reach, 0.05, over=primal, is_size=True)
+    for bounds in (problem.lower, problem.upper):
+        fit.add(np.where(np.isinf(reach), bounds, 0.0), 0.05, over=primal)
     owner, y = costs[followers.column_owner], columns[problem.y]
     fit.add(followers.cost, 0.5, owner, y)
     slope = followers.cost_slope.tocoo()
@@ -116,13 +122,19 @@ class _Fit:
         self.logs: list[Array] = []
         self.weights: list[Array] = []
         self.factors: list[Array] = []
+        self.is_size: list[Array] = []
 
     def unknowns(self, count: int) -> Array:
         self.size += count
         return np.arange(self.size - count, self.size)
 
     def add(
-        self, values: Array, weight: float, *factors: Array | int, over: Array | int = PINNED
+        self,
+        values: Array,
+        weight: float,
+        *factors: Array | int,
+        over: Array | int = PINNED,
+        is_size: bool = False,
     ) -> None:
         table = np.full((len(values), 4), self.PINNED, np.int32)
         for position, factor in enumerate(factors):
@@ -132,12 +144,16 @@ class _Fit:
         self.factors.append(table[telling])
         self.logs.append(np.log2(np.abs(values[telling])))
         self.weights.append(np.full(telling.sum(), weight))
+        self.is_size.append(np.full(telling.sum(), is_size))
 
     def add_rows(self, rows: Rows, factors: Array, columns: Array) -> None:
         matrix = rows.matrix
         row_of_entry = np.repeat(factors, np.diff(matrix.indptr))
-        self.add(matrix.data, 1.0, row_of_entry, columns[matrix.indices])
-        self.add(np.r_[rows.lower, rows.upper], 0.5, np.tile(factors, 2))
+        column_of_entry = columns[matrix.indices]
+        is_integer = column_of_entry == self.PINNED  # then it is as often a big-M as a size
+        self.add(matrix.data * ~is_integer, 1.0, row_of_entry, column_of_entry)
+        self.add(matrix.data[is_integer], 0.05, row_of_entry[is_integer], is_size=True)
+        self.add(np.r_[rows.lower, rows.upper], 0.5, np.tile(factors, 2), is_size=True)
 
     def add_function(self, function: Function, row: int, columns: Array) -> None:
         self.add(function.linear, 0.3, row, columns)
@@ -158,14 +174,31 @@ class _Fit:
         )
         design.eliminate_zeros()
         weights, exponents = given, np.zeros(self.size)
-        for _ in range(6):
+        is_size, is_held = np.concatenate(self.is_size), np.zeros(len(logs), bool)
+        for _ in range(12):
             weighted = design.T.tocsr()
             weighted.data *= weights[weighted.indices]
             normal = weighted @ design
             jacobi = sparse.diags_array(1 / np.maximum(normal.diagonal(), 1e-9))
-            exponents, _ = cg(normal, -weighted @ logs, exponents, atol=1e-4, M=jacobi, maxiter=300)
-            misfit = np.maximum(np.abs(design @ exponents + logs), OUTLIER_BITS)
-            previous, weights = weights, given * (OUTLIER_BITS / misfit) ** 4
-            if np.abs(weights - previous).sum() <= 0.005 * given.sum():
-                break
+            exponents, _ = cg(
+                normal,
+                weighted @ (is_held * SMALLEST_SIZE_BITS - logs),
+                exponents,
+                atol=1e-4,
+                M=jacobi,
+                maxiter=300,
+            )
+            bits = design @ exponents + logs
+            previous, weights = (
+                weights,
+                given * (OUTLIER_BITS / np.abs(bits).clip(OUTLIER_BITS)) ** 4,
+            )
+            if np.abs(weights - previous)[~is_held].sum() <= 0.005 * given.sum():
+                drowning = (
+                    is_size & ~is_held & (bits < SMALLEST_SIZE_BITS - 4) & (bits > NOISE_BITS)
+                )
+                if not drowning.any():
+                    break
+                is_held |= drowning
+            weights[is_held] = given.sum()
         return np.exp2(np.round(exponents))

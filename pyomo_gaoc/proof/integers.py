@@ -38,12 +38,12 @@ class IntegerBranching:
             return ()
         # Enumerating x is the shorter way. Raised variables first: they use up a budget.
         urgency = (widths > 0) * (1 + (integers > lower + 0.5))
-        return _split_at(pattern, int(urgency.argmax()), np.round(integers))
+        return _bisect(pattern, int(urgency.argmax()), np.round(integers))
 
     def split_blindly(self, pattern: Pattern) -> tuple[Pattern, ...]:
         lower, upper = pattern.integer_lower, pattern.integer_upper
         for position in np.flatnonzero(lower < upper):
-            return _split_at(pattern, int(position), np.zeros(len(lower)).clip(lower, upper))
+            return _bisect(pattern, int(position), np.zeros(len(lower)).clip(lower, upper))
         return ()
 
     def _settled(self, pattern: Pattern, values: Array) -> tuple[Pattern, ...]:
@@ -61,6 +61,19 @@ class IntegerBranching:
             return ()
         integers = pattern.integer_lower, pattern.integer_upper
         return (Pattern(tight | pattern.tight, released | pattern.released, *integers),)
+
+
+def _bisect(pattern: Pattern, position: int, values: Array) -> tuple[Pattern, ...]:
+    """In the middle or, if the range has no end, twice as far out as the value."""
+    lower, upper = pattern.integer_lower[position], pattern.integer_upper[position]
+    reach = 2 * abs(values[position]) + 1
+    at_most = (
+        math.floor((max(lower, -reach) + min(upper, reach)) / 2)
+        if math.isinf(upper - lower)
+        else (lower + upper) // 2
+    )
+    down, up = pattern.split_integer(position, at_most)
+    return (up, down) if values[position] <= at_most else (down, up)
 
 
 def _split_at(pattern: Pattern, position: int, values: Array) -> tuple[Pattern, ...]:

@@ -24,7 +24,7 @@ BUDGET = 5 * SECOND
 class Diagnosis:
     """`culprits` count through: (x, y), the followers' rows, the leader's, its nonlinear ones."""
 
-    kind: str  # "conflict", "integers", "unbounded follower", "leader constraints" or "unknown"
+    kind: str  # conflict, integers, unbounded follower, leader constraints, domain or unknown
     culprits: tuple[int, ...] = ()  # for "unbounded follower", the followers' numbers
 
 
@@ -112,7 +112,10 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
         run = Run(task, effort, lambda _: None)
         return run.finish() == "proof" and not run.incumbent.points
 
-    members = _irreducible(np.arange(linear + len(problem.constraints)), is_infeasible)
+    everything = np.arange(linear + len(problem.constraints))
+    if problem.objective.domain() and not is_infeasible(everything):
+        return Diagnosis("domain" if effort.counts.work < effort.work_limit else "unknown")
+    members = _irreducible(everything, is_infeasible)
     on_followers = np.r_[
         np.diff(problem.rows.matrix[:, problem.x.stop :].indptr) > 0,
         [each.body.support()[problem.x.stop :].any() for each in problem.constraints],

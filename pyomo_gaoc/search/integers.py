@@ -26,7 +26,7 @@ class Integers:
         return self._repaired(np.floor(values + chance).clip(self._lower, self._upper))
 
     def stepped(self, values: Array, slopes: Array) -> Array:
-        """A unit step in one variable, most often down a steep slope."""
+        """A step in one variable, most often of 1 and down a steep slope."""
         size = len(values)
         can_move = np.r_[values < self._upper, values > self._lower]
         promise = np.maximum(np.r_[-slopes, slopes], 0) * can_move
@@ -35,8 +35,11 @@ class Integers:
             return values
         move = self._random.choice(2 * size, p=odds / odds.sum())
         values = values.copy()
-        values[move % size] += 1 if move < size else -1
-        return self._repaired(values, spare=move % size)
+        moved = move % size
+        room = (self._upper - values if move < size else values - self._lower)[moved]
+        stride = np.ceil(min(room, 10 + 10 * abs(values[moved])) ** self._random.uniform(-1, 1))
+        values[moved] += stride if move < size else -stride
+        return self._repaired(values, spare=moved)
 
     def _repaired(self, values: Array, spare: int = -1) -> Array:
         for _ in range(MOST_REPAIRS):

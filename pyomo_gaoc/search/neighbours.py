@@ -14,6 +14,7 @@ from .integers import Integers
 
 Move = Callable[[Individual], Individual | None]
 MOST_PATIENCE = 5
+LONGEST_CLIMB = 100  # so that the tree gets its turn
 WORTHWHILE = 1e-7  # the least slope that is worth a move
 
 
@@ -73,7 +74,9 @@ class Neighbours:
     def climb(self, individual: Individual) -> Individual:
         """Move to better neighbours until every kind of move misses. Long climbs earn patience."""
         misses = turn = gains = 0
-        while misses < min(1 + gains // 2, MOST_PATIENCE) * len(self.moves):
+        while gains < LONGEST_CLIMB and misses < min(1 + gains // 2, MOST_PATIENCE) * len(
+            self.moves
+        ):
             neighbour = self.moves[turn % len(self.moves)](individual)
             if neighbour and neighbour.beats(individual):
                 individual, misses, gains = neighbour, 0, gains + 1

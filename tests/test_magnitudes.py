@@ -1,0 +1,106 @@
+"""Data of very mixed sizes: big-Ms, stand-ins for infinity, and the edges of domains."""
+
+import math
+
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+
+from pyomo_gaoc import ModelError
+from tests.models import ending, solve, two_levels
+
+
+def assert_optimum(model, value):
+    results = solve(model)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(value))
+
+
+def echo(x_bounds, y_bounds=(None, None)):
+    """The follower answers y = x."""
+    m, x, y = two_levels(x_bounds, y_bounds)
+    m.follower.floor, m.follower.cost = pyo.Constraint(expr=y >= x), pyo.Objective(expr=y)
+    return m, x, y
+
+
+@pytest.mark.parametrize("demand", [0.01, 5])
+@pytest.mark.parametrize("big", [1e4, 1e6, 1e8])
+def test_a_big_m_lets_nothing_through_a_closed_site(demand, big):
+    m = pyo.ConcreteModel()
+    m.open, m.follower = pyo.Var(range(4), within=pyo.Binary), pyo.Block()
+    m.follower.y = y = pyo.Var(range(4), bounds=(0, None))
+    m.follower.demand = pyo.Constraint(expr=sum(y.values()) == demand)
+    m.follower.link = pyo.Constraint(range(4), rule=lambda _, i: y[i] <= big * m.open[i])
+    m.follower.cost = pyo.Objective(expr=sum((i + 1) * y[i] for i in y))
+    m.cost = pyo.Objective(expr=sum((40 - 10 * i) * m.open[i] for i in y) + m.follower.cost.expr)
+    assert_optimum(m, 10 + 4 * demand)
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e9, 1e12])
+def test_a_huge_bound_is_not_an_endless_ray(huge):
+    m, x, u = two_levels((0, 7), (0, 6))
+    m.follower.v, m.follower.w = v, w = pyo.Var(bounds=(0, huge)), pyo.Var(bounds=(0, huge))
+    m.follower.rows = pyo.ConstraintList()
+    for row in (3 * u - 5 * v - 6 * w <= 18, -8 * x + 5 * u - 7 * v <= 14, 8 * x + 5 * v >= 3):
+        m.follower.rows.add(row)
+    m.follower.cost = pyo.Objective(expr=-4 * u - 2 * w)
+    m.leader.cost = pyo.Objective(expr=-3 * x + 2 * u + 5 * w)
+    assert_optimum(m, 5 * huge - 9)
+
+
+def test_a_rounding_error_on_the_right_hand_side():
+    m, x, y = echo((0, 100))
+    m.follower.floor.set_value(y - x >= 0.1 + 0.2 - 0.3)
+    m.leader.cost = pyo.Objective(expr=x - 2 * y)
+    assert_optimum(m, -100)
+
+
+def test_a_flat_constraint_is_not_an_impossible_one():
+    m, _, y = echo((1, None))
+    m.leader.cost, m.leader.far = pyo.Objective(expr=y), pyo.Constraint(expr=pyo.log(y) >= 20)
+    assert_optimum(m, math.exp(20))
+
+
+@pytest.mark.parametrize(
+    ("cost", "x_bounds", "optimum"),
+    [
+        (lambda x, y: -pyo.log(y), (1, 1e8), -math.log(1e8)),
+        (lambda x, y: y - 100 * pyo.sqrt(y), (0, None), -2500),
+        (lambda x, y: y - pyo.log(y), (0, 10), 1),
+        (lambda x, y: pyo.log(pyo.exp(y) + pyo.exp(-x)), (-1000, 1000), math.log(2)),
+    ],
+)
+def test_a_function_that_is_undefined_or_overflows_within_the_bounds(cost, x_bounds, optimum):
+    m, x, y = echo(x_bounds)
+    m.leader.cost = pyo.Objective(expr=cost(x, y))
+    assert_optimum(m, optimum)
+
+
+def test_an_objective_that_is_undefined_at_every_answer():
+    m, _, y = echo((-5, -1))
+    m.leader.cost = pyo.Objective(expr=-pyo.log(y))
+    results = solve(m)
+    assert ending(results) == "infeasible"
+    assert "logarithm" in results.solver.termination_message
+
+
+@pytest.mark.parametrize("most", [10_000, 1_000_000])
+def test_a_wide_integer_range(most):
+    m, x, y = echo((0, most), (0, most))
+    x.domain = pyo.Integers
+    m.leader.cost, m.leader.half = pyo.Objective(expr=y), pyo.Constraint(expr=y >= most / 2 + 0.5)
+    assert_optimum(m, most / 2 + 1)
+
+
+def test_a_narrow_tie_at_a_large_value():
+    m, x, y = two_levels((1e6, 2e6))
+    m.follower.near = pyo.Constraint(expr=(0, y - x, 2))
+    m.follower.cost, m.leader.cost = pyo.Objective(expr=0 * y), pyo.Objective(expr=y - x)
+    solver = solve(m).solver
+    assert (solver.follower_unique, solver.worst_objective) == (False, approx(2))
+
+
+def test_a_variable_in_the_bound_of_a_ranged_row():
+    m, x, y = echo((0, 1))
+    m.leader.cost, m.follower.bad = pyo.Objective(expr=y), pyo.Constraint(expr=(x, y, 5))
+    with pytest.raises(ModelError, match="two constraints"):
+        solve(m)
