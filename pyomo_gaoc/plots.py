@@ -93,7 +93,9 @@ def _axes(ax: Any) -> Any:
     try:
         from matplotlib import pyplot
     except ImportError as error:
-        raise ImportError('Plots need matplotlib: pip install "pyomo_gaoc[plot]"') from error
+        raise ImportError(
+            "Plots need matplotlib, the [plot] extra: pip install matplotlib"
+        ) from error
     return pyplot.subplots(layout="constrained")[1]
 
 

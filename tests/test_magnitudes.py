@@ -47,9 +47,10 @@ def test_a_huge_bound_is_not_an_endless_ray(huge):
     assert_optimum(m, 5 * huge - 9)
 
 
-def test_a_rounding_error_on_the_right_hand_side():
+def test_rounding_errors_in_the_data():
     m, x, y = echo((0, 100))
     m.follower.floor.set_value(y - x >= 0.1 + 0.2 - 0.3)
+    m.follower.cap = pyo.Constraint(expr=y + (0.1 + 0.2 - 0.3) * x <= 500)
     m.leader.cost = pyo.Objective(expr=x - 2 * y)
     assert_optimum(m, -100)
 

@@ -176,7 +176,7 @@ def test_what_cannot_be_drawn_is_refused(ax):
 
 def test_without_matplotlib_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"pyomo_gaoc\[plot\]"):
+    with pytest.raises(ImportError, match=r"\[plot\] extra"):
         plot_regions(linear.build_model())
 
 

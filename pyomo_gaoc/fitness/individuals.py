@@ -32,6 +32,12 @@ class Individual:
     def rank(self) -> tuple[float, float]:
         return self.violation, self.outcome.value
 
+    @property
+    def is_local(self) -> bool:
+        """Whether its pattern may hold a better point."""
+        outcome = self.outcome
+        return outcome.solved and outcome.bound < outcome.value - 1e-6 * (1 + abs(outcome.value))
+
     def beats(self, other: "Individual") -> bool:
         """By more than a rounding error."""
         if self.violation or other.violation:
@@ -52,7 +58,7 @@ class Fitness:
     ) -> None:
         self.conditions, self.followers, self.incumbent = conditions, followers, incumbent
         self.effort, self._evaluator = effort, evaluator
-        self._cache: dict[bytes, Individual] = {}
+        self._cache: dict[bytes, tuple[Individual, int]] = {}  # with its number of uses
         self._capacity = max(8, CACHE_BYTES // (1500 + 30 * len(conditions.lower)))
 
     def evaluate(
@@ -61,8 +67,13 @@ class Fitness:
         """Pass multipliers that fit the pattern if they are at hand; it saves a solve."""
         key = pattern.key()
         self.effort.spend(60 + 0.02 * len(pattern.tight))
-        individual = self._cache.pop(key, None) or self._evaluate(pattern, multipliers, start)
-        self._cache[key] = individual  # now the most recently used
+        individual, uses = self._cache.pop(key, (None, 0))
+        if individual is None:
+            individual = self._evaluate(pattern, multipliers, start)
+        elif individual.is_local and uses.bit_count() == 1:  # try new starts, ever more rarely
+            again = self._evaluate(pattern, multipliers, start)
+            individual = again if again.beats(individual) else individual
+        self._cache[key] = individual, uses + 1  # now the most recently used
         if len(self._cache) > self._capacity:
             del self._cache[next(iter(self._cache))]
         return individual

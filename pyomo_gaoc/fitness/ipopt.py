@@ -25,7 +25,7 @@ OPTIONS = {
     "ipopt.sb": "yes",
     "ipopt.tol": 1e-10,
     "ipopt.max_iter": 150,
-    "ipopt.mu_strategy": "adaptive",
+    "ipopt.mu_init": 1e-3,  # a larger barrier would push a start out of its valley
     "ipopt.bound_relax_factor": 1e-10,
     "ipopt.honor_original_bounds": "yes",
 }

@@ -118,7 +118,7 @@ class NonconvexEvaluator:
             vertex = self._lp.solve(self._random.normal(size=width), *box, slopes=False)
             if vertex.solved:
                 starts.append(
-                    first + self._random.uniform(0.5, 1) * (vertex.values[:width] - first)
+                    first + self._random.random() ** 0.5 * (vertex.values[:width] - first)
                 )
         ends = [self._descend(each, first, *box) for each in starts if not self._sides]
         if is_small or self._sides or program.objective.terms:

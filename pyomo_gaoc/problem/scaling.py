@@ -17,6 +17,7 @@ from .function import Constraint, Function
 OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses its weight
 # A size that is scaled too small would drown in the tolerances, which is worse than one too large.
 SMALLEST_SIZE_BITS = -10
+ROUNDING = 1e-15  # of a row's coefficients, like what 0.1 + 0.2 - 0.3 leaves
 NOISE_BITS = -38  # a size below this is a rounding error
 
 
@@ -151,9 +152,16 @@ class _Fit:
         row_of_entry = np.repeat(factors, np.diff(matrix.indptr))
         column_of_entry = columns[matrix.indices]
         is_integer = column_of_entry == self.PINNED  # then it is as often a big-M as a size
-        self.add(matrix.data * ~is_integer, 1.0, row_of_entry, column_of_entry)
+        sizes, filled = np.abs(matrix.data), np.diff(matrix.indptr) > 0
+        least, most = np.zeros((2, len(rows)))
+        least[filled] = np.minimum.reduceat(sizes, matrix.indptr[:-1][filled])
+        most[filled] = np.maximum.reduceat(sizes, matrix.indptr[:-1][filled])
+        is_data = sizes > ROUNDING * np.repeat(most, np.diff(matrix.indptr))
+        self.add(sizes * (is_data & ~is_integer), 1.0, row_of_entry, column_of_entry)
         self.add(matrix.data[is_integer], 0.05, row_of_entry[is_integer], is_size=True)
-        self.add(np.r_[rows.lower, rows.upper], 0.5, np.tile(factors, 2), is_size=True)
+        for limits in (rows.lower, rows.upper):
+            is_data = np.abs(limits) > 1e3 * ROUNDING * least
+            self.add(np.where(is_data, limits, 0.0), 0.5, factors, is_size=True)
 
     def add_function(self, function: Function, row: int, columns: Array) -> None:
         self.add(function.linear, 0.3, row, columns)
