@@ -61,7 +61,8 @@ class Ipopt:
                 lbg=np.r_[lower[width:], [each.lower for each in program.constraints], 0 * copies],
                 ubg=np.r_[upper[width:], [each.upper for each in program.constraints], 0 * copies],
             )
-            iterations = self._solver.stats()["iter_count"]
+            # Not "iter_count", which holds garbage if Ipopt ends before its first iteration.
+            iterations = len(self._solver.stats().get("iterations", {}).get("obj", ()))
         except RuntimeError:
             found, iterations = None, 0
         self._effort.spend(1500 + iterations * (250 + 3 * len(lower) + 0.4 * program.matrix.nnz))
