@@ -39,13 +39,13 @@ class Conclusion:
 
 
 def without_point(reason: str, bound: float = -math.inf) -> Conclusion:
-    message = f"No point was found and nothing was proved: {STOPS[reason]}."
+    message = f"No point was found and nothing was proved, since {STOPS[reason]}."
     return Conclusion(CUT_SHORT.get(reason, Ending.noSolution), reason, message, bound)
 
 
 def conclude(translation: Translation, run: Run, reason: str) -> Conclusion:
     if reason == "unbounded":
-        message = "Unbounded: along a ray of optimal answers, the leader gains without limit."
+        message = "Unbounded. Along a ray of optimal answers, the leader gains without limit."
         return Conclusion(Ending.unbounded, "proof", message, value=-math.inf)
     if reason == "proof" and not run.incumbent.points:
         message, names = _explain(translation, diagnose(run.job, run.effort.deadline))
@@ -58,10 +58,10 @@ def conclude(translation: Translation, run: Run, reason: str) -> Conclusion:
         if run.frontier.unsettled_bound() >= run.incumbent.cutoff_for(value) and (
             value == run.incumbent.value or run.bound() >= run.incumbent.cutoff_for(value)
         ):
-            ending, message = Ending.optimal, "Optimal: the bound meets the point's value."
+            ending, message = Ending.optimal, "Optimal. The bound meets the point's value."
         else:
             ending = CUT_SHORT.get(reason, Ending.feasible)
-            message = f"A verified point, not proved optimal: {STOPS[reason]}."
+            message = f"A verified point, not proved optimal, since {STOPS[reason]}."
         return Conclusion(ending, reason, message, run.bound(), value, point, reaction.tie_risk())
     return without_point(reason, run.bound())
 

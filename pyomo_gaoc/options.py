@@ -125,12 +125,14 @@ class Options:
         "Stop after this many individuals. The `paper` method takes 10,000 without a time limit.",
     )
     workers: int | None = _option(
-        None, _count(1, 1024), "Islands, each on a process of its own: 1, or 2 with an `executor`."
+        None,
+        _count(1, 1024),
+        "Islands, each in a process of its own: 1, and at least 2 with an `executor`.",
     )
     executor: Executor | None = _option(
         None,
         _accepting("a concurrent.futures.Executor", lambda value: hasattr(value, "submit")),
-        "A `concurrent.futures.Executor` that runs the islands in place of local processes.",
+        "A `concurrent.futures.Executor` to run the islands on, in place of local processes.",
     )
     tee: bool = _option(False, BOOLEAN, "Print a progress table.")
     logfile: str | None = _option(

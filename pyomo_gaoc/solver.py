@@ -26,8 +26,15 @@ from .run.rounds import Rounds
 from .run.run import Run
 
 VERSION = (0, 1, 0)
-# Pyomo's tools pass these to any solver. They are about files, and gaoc writes none.
-IGNORED = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing", "solver_io")
+# Pyomo's tools pass these to any solver. gaoc writes no files, and finds the dual Suffix itself.
+IGNORED = (
+    "keepfiles",
+    "symbolic_solver_labels",
+    "file_determinism",
+    "report_timing",
+    "solver_io",
+    "suffixes",
+)
 
 
 @SolverFactory.register("gaoc", doc="Bilevel solver for models whose followers are LPs")
@@ -97,7 +104,7 @@ def _run(
     translation: Translation, options: Options, effort: Effort, started: float
 ) -> tuple[Conclusion, list[Record]]:
     job = plan(translation, options)
-    islands = options.workers or (1 if options.executor is None else 2)
+    islands = max(options.workers or 1, 1 if options.executor is None else 2)
     # Verifying the point takes about half as long as reading the model did.
     effort.deadline -= (time.monotonic() - started) / 2
     with open_log(options.tee, options.logfile) as log:
@@ -105,10 +112,10 @@ def _run(
         run = Run(job, effort, history.observe)
         if options.time_limit is None and job.max_individuals is None:
             run.limit_work(islands)
-        if islands == 1 and options.executor is None:
+        if islands == 1:
             reason = run.finish()
         else:
-            with LocalProcesses(islands) as processes:
+            with LocalProcesses(islands - 1) as processes:
                 executor = options.executor or processes
                 reason = run.finish(lambda run: Rounds(run, executor, islands))
         conclusion = conclude(translation, run, reason)

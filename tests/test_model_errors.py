@@ -73,7 +73,7 @@ FAULTS = {
     r"No active follower.*follower=": lambda m, x, y: m.follower.deactivate(),
     r"No unfixed variable is used by follower": lambda m, x, y: y.fix(1),
     r"'leader.cost' has NaN": lambda m, x, y: m.leader.cost.set_value(float("nan") * x + y),
-    r"'leader.cost' has NaN, infinite or unset": lambda m, x, y: x.fix(None),
+    r"'leader.cost' has NaN.*'leader.x' is fixed but has no value": lambda m, x, y: x.fix(None),
     r"'follower.bad' has NaN, infinite or unset": _unset_param,
     r"'two.bad'.*'one.y'.*independent": _second_follower,
     r"'follower.bad'.*'leader.price', a DualOf": _dual_in_follower,

@@ -166,6 +166,12 @@ def test_the_leader_chooses_among_tied_duals(sense, price):
     assert solve(m).solver.objective == approx(price)
 
 
+def test_bounds_on_a_dual_are_the_leaders_constraint():
+    m = auction()
+    m.leader.capped = DualOf(m.follower.demand, bounds=(None, 45))
+    assert solve(m).solver.objective == approx(3 * 45)
+
+
 def test_an_indexed_dual_is_loaded_where_the_leader_does_not_use_it():
     m = bard()
     m.leader.x.setub(1.5)

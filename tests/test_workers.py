@@ -12,9 +12,9 @@ from pytest import approx
 
 from pyomo_gaoc.run import rounds
 from pyomo_gaoc.run.processes import LocalProcesses
-from tests.models import bard, ending, reference, solve
+from tests.models import HARD, bard, ending, reference, solve
 
-SHAPE = ("linear", 30, 78, 48)
+SHAPE = ("quadratic", 60, 40, 24)
 
 
 def outcome(**options):
@@ -63,8 +63,8 @@ def test_a_killed_worker_costs_one_round(monkeypatch):
         return submit(self, os._exit, 9) if len(calls) == 1 else submit(self, *task)
 
     monkeypatch.setattr(LocalProcesses, "submit", dying_once)
-    assert outcome(workers=2)[-1] in (1, 2)  # its pool takes the other island's round along
-    assert len(calls) > 2
+    assert outcome(workers=2)[-1] == 1
+    assert len(calls) > 1
     commands = [" ".join(child.cmdline()) for child in psutil.Process().children()]
     assert not [command for command in commands if "popen_loky" in command]
 
@@ -76,8 +76,26 @@ def test_an_executor_that_always_fails_is_given_up_with_a_warning(caplog):
             future.set_exception(ModuleNotFoundError("pyomo_gaoc"))
             return future
 
-    assert outcome(executor=Broken())[-1] == 2 * rounds.MOST_LOST_ROUNDS
+    assert outcome(executor=Broken())[-1] == rounds.MOST_LOST_ROUNDS
     assert "ModuleNotFoundError" in caplog.text
+
+
+def test_a_round_that_never_reports_loses_neither_the_point_nor_the_bound():
+    class Silent(ThreadPoolExecutor):
+        def submit(self, *task):
+            return Future()
+
+    m, optimum = reference(*HARD)
+    results = solve(m, executor=Silent(), time_limit=3)
+    assert (ending(results), results.solver.failures) == ("maxTimeLimit", 0)
+    assert results.solver.objective is not None
+    assert all(record["bound"] < optimum for record in results.solver.history)
+
+
+def test_the_budget_of_individuals_is_shared():
+    with ThreadPoolExecutor(2) as executor:
+        results = solve(reference(*HARD)[0], executor=executor, workers=3, max_individuals=400)
+    assert (results.solver.stop_reason, results.solver.individuals) == ("budget", 400)
 
 
 def test_an_easy_model_starts_no_worker(monkeypatch):

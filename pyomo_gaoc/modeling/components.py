@@ -30,18 +30,19 @@ class SubModel(ScalarBlock):
         return [data for each in self._leader_variables for data in members(each)]
 
 
-def DualOf(constraint: Any) -> Any:
+def DualOf(constraint: Any, **keywords: Any) -> Any:
     """A Var, indexed like a follower's constraint, that takes the value of its dual.
 
     As in Pyomo, a dual is d(objective)/d(right-hand side), in the follower's own sense.
+    Keywords, such as `bounds`, go to the Var.
     """
     if getattr(constraint, "ctype", None) is not pyo.Constraint:
         raise ModelError(f"DualOf takes a follower's Constraint, not {constraint}.")
     if constraint.is_indexed():
         index = constraint.index_set()
-        variable = pyo.Var(index, dense=index.isfinite())
+        variable = pyo.Var(index, dense=index.isfinite(), **keywords)
     else:
-        variable = pyo.Var()
+        variable = pyo.Var(**keywords)
     variable._dual_of = constraint
     return variable
 

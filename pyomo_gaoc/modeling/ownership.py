@@ -1,5 +1,6 @@
 """Who owns what: find the followers, and sort the model's components among the levels."""
 
+import logging
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,8 @@ from pyomo.core.expr import identify_variables
 
 from .components import FollowerData, SubModel, dual_source, members
 from .errors import ModelError
+
+logger = logging.getLogger(__name__)
 
 LEADER = -1
 UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -89,6 +92,8 @@ class Ownership:
 
     def _claim_for_submodel(self, number: int, level: Level) -> None:
         fixed = set(map(id, level.block.leader_variables()))
+        if not fixed:
+            logger.warning("SubModel '%s' has no fixed=, so it owns all it uses.", level.block.name)
         for component in level.objectives + level.constraints:
             for variable in identify_variables(component.expr, include_fixed=False):
                 if id(variable) in fixed or dual_source(variable.parent_component()) is not None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo.common.errors import PyomoException
-from pyomo.core.expr import RangedExpression
+from pyomo.core.expr import RangedExpression, identify_variables
 from pyomo.environ import is_fixed
 
 from ..problem.expression import Node
@@ -85,6 +85,9 @@ def _read(
 
 def _bad_data(kind: str, component: Any, error: Exception) -> ModelError:
     cause = " ".join(str(error).split())
+    for variable in identify_variables(getattr(component, "expr", None)):
+        if variable.fixed and variable.value is None:
+            cause = f"'{variable.name}' is fixed but has no value"
     return ModelError(
         f"{kind} '{component.name}' has NaN, infinite or unset data ({cause}). "
         "Give every Param and every fixed Var in it a finite value."

@@ -26,13 +26,15 @@ class Frontier:
     diving: list[Node] = field(default_factory=list)  # a stack, for hot starts
     closed: float = math.inf  # the least bound of a node that was cut off
     abandoned: float = math.inf  # the least bound of a node that could not be settled
+    lent: float = math.inf  # the least bound of a node that another island has
     progress: float = 0.0  # the shares of the nodes that are done
 
     def __len__(self) -> int:
         return len(self.waiting) + len(self.diving)
 
     def unsettled_bound(self) -> float:
-        return min([self.abandoned, *(node.bound for node in self.waiting[:1] + self.diving)])
+        nodes = self.waiting[:1] + self.diving
+        return min([self.abandoned, self.lent, *(node.bound for node in nodes)])
 
     def bound(self) -> float:
         return min(self.unsettled_bound(), self.closed)
@@ -68,23 +70,30 @@ class Frontier:
     def end_dive(self) -> None:
         """Go on from the lowest bound, unless memory calls for depth first."""
         if self.diving and len(self) < _capacity(self.diving[0]) // 2:
-            self.absorb(Frontier())
+            self._gather(self.diving)
 
-    def deal(self, parts: int, nodes: int) -> list["Frontier"]:
-        """Deal out the lowest nodes, at most `nodes` to each part."""
-        hands = [Frontier() for _ in range(parts)]
-        self.absorb(Frontier())
-        for turn in range(min(len(self), parts * nodes)):
-            hands[turn % parts].waiting.append(heapq.heappop(self.waiting))
-        return hands
+    def lend(self, parts: int, nodes: int) -> list["Frontier"]:
+        """Deal out the lowest nodes, at most `nodes` to each part, and keep the first hand."""
+        self._gather(self.diving)
+        lowest = [heapq.heappop(self.waiting) for _ in range(min(len(self), (parts + 1) * nodes))]
+        kept, *hands = (lowest[turn :: parts + 1] for turn in range(parts + 1))
+        self.lent = lowest[1].bound if len(lowest) > 1 else math.inf
+        self._gather(kept)
+        return [Frontier(hand) for hand in hands]
 
-    def absorb(self, other: "Frontier") -> None:
-        for node in self.diving + other.diving + other.waiting:
+    def take_back(self, others: list["Frontier"]) -> None:
+        for other in others:
+            self._gather(self.diving + other.diving + other.waiting)
+            self.closed = min(self.closed, other.closed)
+            self.abandoned = min(self.abandoned, other.abandoned)
+            self.progress += other.progress
+        self.lent = math.inf
+
+    def _gather(self, nodes: list[Node]) -> None:
+        """Move these nodes, which include any that are diving, to the heap."""
+        for node in nodes:
             heapq.heappush(self.waiting, node)
         self.diving = []
-        self.closed = min(self.closed, other.closed)
-        self.abandoned = min(self.abandoned, other.abandoned)
-        self.progress += other.progress
         if self.waiting and len(self) > (room := _capacity(self.waiting[0])):
             self.waiting.sort()
             self.abandoned = min(self.abandoned, self.waiting[room].bound)

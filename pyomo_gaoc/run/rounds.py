@@ -1,13 +1,15 @@
 """Islands on an executor. In each round they work apart; then they swap their best.
 
-A round depends only on what is sent, never on the worker that gets it, so runs repeat exactly.
+The first island stays in this process, so a stop in mid-round never loses its progress. The others'
+rounds depend only on what is sent, never on the worker that gets it, so runs repeat exactly.
 """
 
 import logging
+import math
 import pickle
 import time
 from concurrent.futures import Executor, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..fitness.incumbent import Incumbent
 from ..problem.conditions import Point
@@ -22,9 +24,10 @@ logger = logging.getLogger(__name__)
 ALONE = 0.25 * SECOND  # a model that is proved within this never starts a worker
 ROUND = 0.6 * SECOND
 ROUND_PER_NONZERO = 10  # a round must outweigh its cold start
+START_UP = 1.0 * SECOND  # what the first island can do while the workers start
 NODES_PER_ROUND = 2000
-GRACE = 0.2  # seconds that a worker may take to report after the time limit
-MOST_LOST_ROUNDS = 3  # in a row; after that the run goes on in this process
+REPORTING = 0.1  # seconds before the time limit at which workers stop
+MOST_LOST_ROUNDS = 3  # in a row; after that the first island goes on alone
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Parcel:
     work: float
     seconds: float
     individuals: int | None
+    sent: float = field(default_factory=time.time)
     counts: Counts | None = None
     stop: str | None = None
 
@@ -45,7 +49,8 @@ class Parcel:
 def work_on(job: bytes, packed: bytes) -> Parcel:
     """What a worker runs. Bytes, so that a thread works on a copy too."""
     parcel: Parcel = pickle.loads(packed)
-    effort = Effort(deadline=time.monotonic() + parcel.seconds)
+    delay = min(max(time.time() - parcel.sent, 0), 30)  # another machine's clock may be off
+    effort = Effort(deadline=time.monotonic() + parcel.seconds - delay)
     task = replace(pickle.loads(job), max_individuals=parcel.individuals)
     incumbent = Incumbent(task.conditions, task.goal)
     try:
@@ -65,27 +70,34 @@ class Rounds:
 
     def __init__(self, run: Run, executor: Executor, islands: int) -> None:
         self._run, self._executor = run, executor
-        self._states = [run.new_island(number) for number in range(islands)]
-        self._turn_here = run.local_turns(self._states[0])
+        self._home, *self._away = (run.new_island(number) for number in range(islands))
+        self._turn_at_home = run.local_turns(self._home)
         self._job = b""
         self._lost_rounds = 0
 
     def __call__(self) -> None:
-        run = self._run
-        if run.effort.counts.work < ALONE or self._lost_rounds >= MOST_LOST_ROUNDS:
-            self._turn_here()
+        run, counts = self._run, self._run.effort.counts
+        if counts.work < ALONE or self._lost_rounds >= MOST_LOST_ROUNDS:
+            self._turn_at_home()
             return
         import cloudpickle
 
+        work = ROUND + ROUND_PER_NONZERO * run.job.conditions.program.matrix.nnz
+        end, had_nodes = counts.work + work + START_UP * (not self._job), bool(run.frontier)
         self._job = self._job or cloudpickle.dumps(run.job)
-        parcels = self._pack()
+        parcels = self._pack(work)
+        budget = (run.job.max_individuals or math.inf) - sum(p.individuals or 0 for p in parcels)
         futures: list[Future] = []
         try:
             futures += (self._submit(parcel) for parcel in parcels)
-            while wait(futures, timeout=0.05).not_done:
-                if run.effort.seconds_left() < -GRACE:
+            self._turn_at_home()
+            while counts.work < end and counts.individuals < budget:
+                if had_nodes and not run.frontier:
                     break
+                self._turn_at_home()
         finally:
+            while run.effort.seconds_left() > 0 and wait(futures, timeout=0.02).not_done:
+                pass
             self._unpack(parcels, futures)
 
     def _submit(self, parcel: Parcel) -> Future:
@@ -96,20 +108,15 @@ class Rounds:
             lost.set_exception(error)
             return lost
 
-    def _pack(self) -> list[Parcel]:
-        run, islands = self._run, len(self._states)
-        work = ROUND + ROUND_PER_NONZERO * run.job.conditions.program.matrix.nnz
-        budgets: list[int | None] = [None] * islands
+    def _pack(self, work: float) -> list[Parcel]:
+        run, away, individuals = self._run, len(self._away), None
         if run.job.max_individuals is not None:
-            if (left := run.job.max_individuals - run.effort.counts.individuals) <= 0:
-                raise Stop("budget")
-            budgets = [(left + number) // islands for number in range(islands)]
-        share, seconds = run.tree_share(), run.effort.seconds_left()
-        frontiers = run.frontier.deal(islands, NODES_PER_ROUND * run.job.prove)
-        points = run.incumbent.points[-1:]
+            individuals = (run.job.max_individuals - run.effort.counts.individuals) // (away + 1)
+        share, seconds = run.tree_share(), run.effort.seconds_left() - REPORTING
+        frontiers, points = run.frontier.lend(away, NODES_PER_ROUND), run.incumbent.points[-1:]
         return [
-            Parcel(state, frontier, points, share, work, seconds, budget)
-            for state, frontier, budget in zip(self._states, frontiers, budgets, strict=True)
+            Parcel(state, frontier, points, share, work, seconds, individuals)
+            for state, frontier in zip(self._away, frontiers, strict=True)
         ]
 
     def _unpack(self, sent: list[Parcel], futures: list[Future]) -> None:
@@ -128,12 +135,12 @@ class Rounds:
         self._lost_rounds = 0 if reported else self._lost_rounds + 1
         for counts in reported:
             run.effort.counts.add(counts)
-        for parcel in returned:
-            run.frontier.absorb(parcel.frontier)
-        self._states = [parcel.state for parcel in returned]
-        bests = [state.population.best() for state in self._states]
-        for state, migrant in zip(self._states, bests[1:] + bests[:1], strict=True):
-            state.population.offspring.extend(filter(None, [migrant]))
+        run.frontier.take_back([parcel.frontier for parcel in returned])
+        self._away = [parcel.state for parcel in returned]
+        populations = [state.population for state in (self._home, *self._away)]
+        bests = [population.best() for population in populations]
+        for population, migrant in zip(populations, bests[1:] + bests[:1], strict=True):
+            population.offspring.extend(filter(None, [migrant]))
         if any(parcel.stop == "unbounded" for parcel in returned):
             raise Stop("unbounded")
         points = (each for parcel in returned for each in parcel.points)

@@ -42,7 +42,6 @@ class Run:
             while True:
                 self.check_end()
                 step()
-                self._observe(self)
         except Stop as stop:
             reason = stop.args[0]
         except KeyboardInterrupt:
@@ -52,7 +51,12 @@ class Run:
     def local_turns(self, state: IslandState) -> Callable[[], None]:
         frontier = self.frontier if self.job.prove else Frontier()
         island = Island(self.job, state, frontier, self.incumbent, self.effort)
-        return lambda: island.take_turn(self.tree_share())
+
+        def take_turn() -> None:
+            island.take_turn(self.tree_share())
+            self._observe(self)
+
+        return take_turn
 
     def limit_work(self, islands: int) -> None:
         nonzeros = self.job.conditions.program.matrix.nnz
