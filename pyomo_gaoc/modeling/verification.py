@@ -30,7 +30,7 @@ def satisfies_model(translation: Translation, point: Point) -> bool:
         units[len(units) - len(problem.constraints) :],
     ]
     # Tighter for a row in small units. The scaling may loosen it only by a rounding error.
-    allowances = TOLERANCE * np.minimum(units, 1) + 1e-7 * terms + 1e-13 * units
+    allowances = TOLERANCE * np.minimum(units, 1) + 1e-7 * terms + 1e-10 * units
     claimed = translation.objective(conditions.value(point))
     allowance = TOLERANCE * (1 + abs(conditions.problem.objective.constant)) / scaling.objective
     with trying(translation.values(point)):

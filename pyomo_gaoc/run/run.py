@@ -68,7 +68,7 @@ class Run:
         idle = work - self._at_last_gain.work
         if work > SECOND and self.frontier.progress < 1e-3:
             return 0.15
-        return 0.85 if idle > max(0.15 * SECOND, work / 2) else 0.4
+        return 0.85 if idle > max(0.05 * SECOND, work / 2) else 0.4
 
     def check_end(self) -> None:
         if self._is_proved():
