@@ -55,9 +55,7 @@ def conclude(translation: Translation, run: Run, reason: str) -> Conclusion:
         if not (satisfies_model(translation, point) and reaction.is_optimal()):
             run.effort.counts.failures += 1
             continue
-        if run.frontier.unsettled_bound() >= run.incumbent.cutoff_for(value) and (
-            value == run.incumbent.value or run.bound() >= run.incumbent.cutoff_for(value)
-        ):
+        if run.bound() >= run.incumbent.cutoff_for(value):
             ending, message = Ending.optimal, "Optimal. The bound meets the point's value."
         else:
             ending = CUT_SHORT.get(reason, Ending.feasible)

@@ -43,6 +43,8 @@ def test_the_code_blocks_run(page, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
+    if page.parent.name == "tutorials":  # their text blocks are what the code prints
+        assert done.stdout == "".join(code for language, code in blocks(page) if language == "text")
 
 
 def test_the_links_lead_somewhere():

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, replace_expressions
 
 from ..problem import substitution
@@ -14,7 +15,7 @@ from ..problem.arrays import FEASIBILITY, Array
 from ..problem.effort import Effort
 from ..problem.pattern import Pattern
 from .errors import ModelError
-from .extraction import extract
+from .extraction import Extraction, extract
 from .translation import Translation
 
 logger = logging.getLogger(__name__)
@@ -52,51 +53,52 @@ def check_size(translation: Translation) -> None:
 class Clone:
     def __init__(self, translation: Translation, lower: Array, upper: Array) -> None:
         extraction, conditions = translation.extraction, translation.conditions
-        program, leaders = conditions.program, conditions.problem.x.stop
-        ownership, width = extraction.ownership, program.width
+        program, leaders, units = (
+            conditions.program,
+            conditions.problem.x.stop,
+            translation.scaling.columns,
+        )
         # The leader's own rows stay as they are written.
         lower, upper = lower.copy(), upper.copy()
         lower[conditions.leader_rows], upper[conditions.leader_rows] = -np.inf, np.inf
         self._substitution = solved = substitution.substitute(program, lower, upper, keep=leaders)
 
-        twin: dict[int, Any] = {}
-        self.model = ownership.leader.block.clone(twin)
+        twin: dict[int, Any] = {}  # the clone of each component, by id
+        self.model = extraction.ownership.leader.block.clone(twin)
         self._block = block = pyo.Block(concrete=True)
-        self.model.add_component(
-            "basis" if not hasattr(self.model, "basis") else "gaoc_basis", block
-        )
+        self.model.add_component(unique_component_name(self.model, "basis"), block)
         block.free = pyo.Var(range(len(solved.kept) - leaders))  # what the pattern leaves open
+        block.region = pyo.ConstraintList()
         columns = [twin.get(id(variable), variable) for variable in extraction.variables]
         self._kept = columns[:leaders] + list(block.free.values())
-        self._units = np.r_[translation.scaling.columns[:leaders], np.ones(len(block.free))]
+        self._units = np.r_[units[:leaders], np.ones(len(block.free))]
 
         affine = np.c_[solved.matrix, solved.offset]
-        reactions = translation.scaling.columns[:, None] * (
-            conditions.to_columns[:, :width] @ affine
-        )
+        reactions = units[:, None] * (conditions.to_columns[:, : program.width] @ affine)
         replacements = {
             id(variable): self._affine(row)
             for variable, row in zip(columns[leaders:], reactions[leaders:], strict=True)
         }
-        for level in ownership.followers:
-            for component in level.objectives + level.constraints:
-                twin[id(component)].deactivate()
-        block.region = pyo.ConstraintList()
-        objective = twin[id(ownership.leader.objective)]
-        objective.set_value(replace_expressions(objective.expr, replacements))
-        for constraint in (twin[id(each)] for each in ownership.leader.constraints):
-            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            constraint.set_value(
-                (low, self._kept_variable(replace_expressions(body, replacements)), high)
-            )
-        for variable in (each for each in extraction.leader_rows if each.ctype is pyo.Var):
-            bounds = (variable.value,) * 2 if variable.fixed else variable.bounds
-            block.region.add(
-                (bounds[0], self._kept_variable(replacements[id(twin[id(variable)])]), bounds[1])
-            )
+        self._substitute(extraction, twin, replacements)
         rows = np.vstack([affine, program.matrix @ affine])
         for row, low, high in zip(rows[leaders:], lower[leaders:], upper[leaders:], strict=True):
             self._restrict(row, low, high)
+
+    def _substitute(self, extraction: Extraction, twin: dict, replacements: dict) -> None:
+        """Put y(x) and the duals into the leader's part, and switch the followers off."""
+        leader = extraction.ownership.leader
+        for level in extraction.ownership.followers:
+            for component in level.objectives + level.constraints:
+                twin[id(component)].deactivate()
+        objective = twin[id(leader.objective)]
+        objective.set_value(replace_expressions(objective.expr, replacements))
+        for constraint in (twin[id(each)] for each in leader.constraints):
+            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+            body = self._as_body(replace_expressions(body, replacements))
+            constraint.set_value((low, body, high))
+        for dual in (twin[id(each)] for each in extraction.leader_rows if each.ctype is pyo.Var):
+            low, high = (dual.value, dual.value) if dual.fixed else dual.bounds
+            self._block.region.add((low, self._as_body(replacements[id(dual)]), high))
 
     def relax_integer(self, column: int, lower: float, upper: float) -> None:
         self._kept[column].domain = pyo.Reals
@@ -121,7 +123,7 @@ class Clone:
         ]
         return LinearExpression([*terms, float(row[-1])]) if terms else float(row[-1])
 
-    def _kept_variable(self, body: Any) -> Any:
+    def _as_body(self, body: Any) -> Any:
         """Pyomo takes no constraint on a bare number."""
         if pyo.is_potentially_variable(body):
             return body
@@ -133,9 +135,7 @@ class Clone:
         row = np.where(np.abs(row) > substitution.NOISE, row, 0.0)
         holds_anyway = not row[:-1].any() and lower - FEASIBILITY <= row[-1] <= upper + FEASIBILITY
         if not holds_anyway and (math.isfinite(lower) or math.isfinite(upper)):
-            self._block.region.add(
-                (float(lower), self._kept_variable(self._affine(row)), float(upper))
-            )
+            self._block.region.add((float(lower), self._as_body(self._affine(row)), float(upper)))
 
 
 class ClonedSolver:

@@ -66,7 +66,8 @@ class Run:
         """The search leads while it gains. Then the tree does, if it is on course to finish."""
         work = self.effort.counts.work
         idle = work - self._at_last_gain.work
-        if work > SECOND and self.frontier.progress < 1e-3:
+        on_course = max(1e-3, (work - 5 * SECOND) / (1000 * SECOND))
+        if work > SECOND and self.frontier.progress < on_course:
             return 0.15
         return 0.85 if idle > max(0.05 * SECOND, work / 2) else 0.4
 

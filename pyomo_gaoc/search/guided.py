@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..fitness.highs import cold_work
 from ..fitness.individuals import Fitness, Individual
 from ..problem.arrays import ZERO, Array
+from ..problem.effort import SECOND
 from .neighbours import Neighbours
 from .population import Breeding, Population
 from .relaxation import Relaxation
@@ -36,12 +38,15 @@ class GuidedOperators:
         self._problem = fitness.conditions.problem
         self._neighbours = Neighbours(fitness, self._random)
         self._relaxation = Relaxation(fitness.conditions, fitness.effort, self._random)
+        self._is_large = cold_work(fitness.conditions.program.matrix) > SECOND / 2
         self._jumps: list[Jump] = [self._soften, self._towards_mate, self._towards_vertex]
         if self._problem.x.stop:
             self._jumps += [self._shake, self._scan]
 
     def create(self) -> Individual | None:
         """Birth: at a point from the tree, or between vertices of the relaxation."""
+        if self._is_large and (best := self._population.best()):
+            return self.cross(best)  # a climb from afar would take most of the run
         if self._experience.leads:
             return self.start_from(self._experience.leads.popleft())
         if (point := self._vertex()) is None:
