@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from ..fitness.highs import LinearProgram
 from ..problem.arrays import FEASIBILITY, Array
 from ..problem.bilevel import Bilevel
+from ..problem.effort import Effort
 
 MOST_REPAIRS = 200
 
 
 class Integers:
-    def __init__(self, problem: Bilevel, random: np.random.Generator) -> None:
+    def __init__(self, problem: Bilevel, effort: Effort, random: np.random.Generator) -> None:
         self.columns, self._random = problem.integer, random
         self._lower, self._upper = problem.lower[self.columns], problem.upper[self.columns]
         if len(self.columns):
@@ -17,6 +19,7 @@ class Integers:
             alone = np.diff(own.indptr) == np.diff(problem.rows.matrix.indptr)
             self._matrix = own[alone]
             self._row_lower, self._row_upper = problem.rows.lower[alone], problem.rows.upper[alone]
+            self._lp = LinearProgram(self._matrix, effort)
 
     def rounded(self, values: Array) -> Array:
         """Each is rounded up with the probability of its fraction."""
@@ -40,6 +43,16 @@ class Integers:
         stride = np.ceil(min(room, 10 + 10 * abs(values[moved])) ** self._random.uniform(-1, 1))
         values[moved] += stride if move < size else -stride
         return self._repaired(values, spare=moved)
+
+    def leapt(self, values: Array, slopes: Array) -> Array:
+        """A step in all variables at once, to where the slopes promise most."""
+        cost = slopes * self._random.lognormal(0, 0.1, len(slopes))
+        lower = np.r_[np.maximum(self._lower, np.floor(values) - 1), self._row_lower]
+        upper = np.r_[np.minimum(self._upper, np.ceil(values) + 1), self._row_upper]
+        found = self._lp.solve(cost, lower, upper, slopes=False)
+        if not found.solved:
+            return self.rounded(values)
+        return self.rounded(found.values[: len(values)])
 
     def _repaired(self, values: Array, spare: int = -1) -> Array:
         for _ in range(MOST_REPAIRS):

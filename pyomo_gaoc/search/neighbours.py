@@ -23,7 +23,7 @@ class Neighbours:
         self._fitness, self._random = fitness, random
         self._conditions = conditions = fitness.conditions
         problem, sides = conditions.problem, conditions.sides
-        self._integers, self._pairs = Integers(problem, random), sides.pairs
+        self._integers, self._pairs = Integers(problem, fitness.effort, random), sides.pairs
         followers = problem.followers
         self._in_cost, self._in_rows = abs(followers.cost_slope), abs(sides.on_x)
 
@@ -37,6 +37,7 @@ class Neighbours:
             (self._cross_rows, shifted.any()),
             (self._cross_costs, priced.any()),
             (self._swap_ties, priced.any() or conditions.uses_duals),
+            (self._leap_integers, len(problem.integer) > 1),
             (self._step_integer, len(problem.integer) > 0),
         )
         self.moves: list[Move] = [move for move, applies in applicable if applies]
@@ -132,6 +133,11 @@ class Neighbours:
         point, columns = parent.outcome.values.copy(), self._integers.columns
         slopes = parent.outcome.slopes[columns]
         point[columns] = self._integers.stepped(parent.pattern.integer_lower, slopes)
+        return self.around(self.answer_at(point, parent))
+
+    def _leap_integers(self, parent: Individual) -> Individual | None:
+        point, columns = parent.outcome.values.copy(), self._integers.columns
+        point[columns] = self._integers.leapt(point[columns], parent.outcome.slopes[columns])
         return self.around(self.answer_at(point, parent))
 
     def _wishes_to_open(self, parent: Individual) -> Array:
