@@ -20,7 +20,7 @@ from pyomo.core.base.PyomoModel import Model
 
 from . import __version__, read_mibs
 from .modeling.errors import ModelError
-from .options import BOOLEAN, Options
+from .options import BOOLEAN, OptionError, Options
 from .solver import GaocSolver
 
 # 1 is left to Python, for a crash. The last two are what a shell reports for SIGINT and SIGPIPE.
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return CLOSED_PIPE
-    except (OSError, ValueError) as error:
+    except (OSError, ModelError, OptionError) as error:
         cause = str(error)
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}"
@@ -113,7 +113,7 @@ def _check_output(path: Path, given: argparse.Namespace) -> None:
     elif path.suffix.lower() in (".py", ".mps", ".aux") or any(
         each and each.exists() and path.samefile(each) for each in (given.file, given.aux)
     ):
-        raise ValueError(f"{path} holds a model, and would be overwritten. Name another file.")
+        raise OptionError(f"{path} holds a model, and would be overwritten. Name another file.")
     elif not path.is_fifo():  # closing a pipe would end its reader
         path.open("a").close()
 
@@ -135,11 +135,11 @@ def _output_to_stderr() -> Iterator[None]:
 def _load(given: argparse.Namespace) -> Any:
     path = given.file
     if path.suffix.lower() == ".aux":
-        raise ValueError(f"{path} is an aux file. Give the MPS file, and this one with --aux.")
+        raise OptionError(f"{path} is an aux file. Give the MPS file, and this one with --aux.")
     if path.suffix.lower() != ".py":
         return read_mibs(path, given.aux, given.relax_follower)
     if given.aux or given.relax_follower:
-        raise ValueError("--aux and --relax-follower are for MPS files, not for Python files.")
+        raise OptionError("--aux and --relax-follower are for MPS files, not for Python files.")
     path.open().close()  # so that a missing file is not blamed on its contents
     sys.path.insert(0, str(path.resolve().parent))  # as `python FILE` does
     sys.argv = [str(path)]

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
+from benchmarks.applications import interdiction_model, min_cut
 from pyomo_gaoc.fitness.followers import FollowerSolver, _Group
 from pyomo_gaoc.problem.effort import Effort
 from pyomo_gaoc.proof import frontier
@@ -95,6 +96,14 @@ def test_leader_rows_that_few_bases_meet():
     found = solve(m, prove=False, max_individuals=100).solver.objective
     assert found >= proved.solver.objective - 1e-6
     assert pyo.value(m.leader.rare.body) >= 2 - 1e-6
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_integer_leaps_reach_the_optimum_of_a_network_too_large_to_enumerate(seed):
+    exact = min_cut.build(interdiction_model(250, seed=seed))
+    pyo.SolverFactory("highs").solve(exact)
+    results = solve(interdiction_model(250, seed=seed), prove=False, max_individuals=30)
+    assert results.solver.objective == approx(pyo.value(exact.leader.throughput))
 
 
 def shops(customers=40):

@@ -6,8 +6,8 @@ from benchmarks.harness.job import Report, measured
 from benchmarks.solvers.scip import GRACE
 
 
-def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
-    """Replace the follower of `interdiction_model` by its dual, and solve with HiGHS."""
+def build(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    """Replace the follower of `interdiction_model` by its dual."""
     cut, arcs = model.leader.cut, list(model.follower.flow)
     for variable in model.component_data_objects(pyo.Var):
         variable.set_value(0)
@@ -24,7 +24,11 @@ def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
         allowed = cut[arc] + left_open[arc] if arc in capacity else 0
         model.crossings.add(side[arc[0]] - side[arc[1]] <= allowed)
     model.leader.throughput.expr = sum(capacity[arc] * left_open[arc] for arc in capacity)
+    return model
 
+
+def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
+    build(model)
     with measured(report, kill_after=time_limit + GRACE):
         results = pyo.SolverFactory("highs").solve(model, timelimit=time_limit)
     status, bound = str(results.solver.termination_condition), results.problem.lower_bound

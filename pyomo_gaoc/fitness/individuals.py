@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..problem.arrays import Array
+from ..problem.arrays import ZERO, Array
 from ..problem.basis import Basis
 from ..problem.conditions import Conditions, Point
 from ..problem.effort import Effort, Stop
@@ -77,6 +77,20 @@ class Fitness:
         if len(self._cache) > self._capacity:
             del self._cache[next(iter(self._cache))]
         return individual
+
+    def integer_slopes(self, primal: Array) -> Array | None:
+        """Of the leader's objective, at an x that may be fractional and break the leader's rows."""
+        conditions, problem = self.conditions, self.conditions.problem
+        cost = self.followers.cost(primal[problem.x])
+        answer = self.followers.solve(conditions.sides.slacks(primal), cost)
+        if not answer.solved:
+            return None
+        tight = answer.multipliers[: conditions.sides.pairs] > ZERO
+        integers = primal[problem.integer]
+        lower, upper = conditions.bounds(Pattern(tight, ~tight, integers, integers))
+        lower[conditions.leader_rows], upper[conditions.leader_rows] = -np.inf, np.inf
+        outcome = self._evaluator.solve(lower, upper)
+        return outcome.slopes[problem.integer] if outcome.solved else None
 
     def least_violation(self, individual: Individual, multipliers: Array) -> Individual:
         """Rank an infeasible individual by how nearly it meets the leader's rows."""

@@ -42,6 +42,8 @@ class GuidedOperators:
         self._jumps: list[Jump] = [self._soften, self._towards_mate, self._towards_vertex]
         if self._problem.x.stop:
             self._jumps += [self._shake, self._scan]
+        if len(self._problem.integer) > 1:
+            self._jumps += [self._scout]
 
     def create(self) -> Individual | None:
         """Birth: at a point from the tree, or between vertices of the relaxation."""
@@ -103,6 +105,9 @@ class GuidedOperators:
 
     def _follow_lead(self, parent: Individual) -> Individual | None:
         return self.start_from(self._experience.leads.pop())
+
+    def _scout(self, parent: Individual) -> Individual | None:
+        return self._climb(self._neighbours.scout(parent))
 
     def _shake(self, parent: Individual) -> Individual | None:
         """Move a few entries of x."""

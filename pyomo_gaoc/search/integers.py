@@ -44,15 +44,23 @@ class Integers:
         values[moved] += stride if move < size else -stride
         return self._repaired(values, spare=moved)
 
+    def blurred(self, values: Array) -> Array:
+        """Random fractional values near these."""
+        lower, upper = self._near(values)
+        shares = self._random.random(len(values)) ** self._random.uniform(0.5, 3)
+        return lower + (upper - lower) * shares
+
     def leapt(self, values: Array, slopes: Array) -> Array:
         """A step in all variables at once, to where the slopes promise most."""
         cost = slopes * self._random.lognormal(0, 0.1, len(slopes))
-        lower = np.r_[np.maximum(self._lower, np.floor(values) - 1), self._row_lower]
-        upper = np.r_[np.minimum(self._upper, np.ceil(values) + 1), self._row_upper]
+        lower, upper = self._near(values)
+        lower, upper = np.r_[lower, self._row_lower], np.r_[upper, self._row_upper]
         found = self._lp.solve(cost, lower, upper, slopes=False)
-        if not found.solved:
-            return self.rounded(values)
-        return self.rounded(found.values[: len(values)])
+        return self.rounded(found.values[: len(values)] if found.solved else values)
+
+    def _near(self, values: Array) -> tuple[Array, Array]:
+        lower, upper = np.floor(values) - 1, np.ceil(values) + 1
+        return np.maximum(self._lower, lower), np.minimum(self._upper, upper)
 
     def _repaired(self, values: Array, spare: int = -1) -> Array:
         for _ in range(MOST_REPAIRS):

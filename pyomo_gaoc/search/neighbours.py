@@ -85,6 +85,15 @@ class Neighbours:
                 misses, turn = misses + 1, turn + 1
         return individual
 
+    def scout(self, parent: Individual) -> Individual | None:
+        """Leap along the slopes of a random fractional x, at which other rows bind."""
+        point, columns = parent.outcome.values.copy(), self._integers.columns
+        point[columns] = self._integers.blurred(point[columns])
+        slopes = self._fitness.integer_slopes(point[: self._conditions.problem.y.stop])
+        if slopes is None:
+            return None
+        return self._with_integers(parent, self._integers.leapt(point[columns], slopes))
+
     def _cross_rows(self, parent: Individual) -> Individual | None:
         """Pivot across binding rows of B^-1 b(x) >= 0.
 
@@ -130,14 +139,16 @@ class Neighbours:
         return self._evaluate(tight, here.multipliers, parent.outcome.values)
 
     def _step_integer(self, parent: Individual) -> Individual | None:
-        point, columns = parent.outcome.values.copy(), self._integers.columns
-        slopes = parent.outcome.slopes[columns]
-        point[columns] = self._integers.stepped(parent.pattern.integer_lower, slopes)
-        return self.around(self.answer_at(point, parent))
+        values, slopes = parent.pattern.integer_lower, parent.outcome.slopes[self._integers.columns]
+        return self._with_integers(parent, self._integers.stepped(values, slopes))
 
     def _leap_integers(self, parent: Individual) -> Individual | None:
-        point, columns = parent.outcome.values.copy(), self._integers.columns
-        point[columns] = self._integers.leapt(point[columns], parent.outcome.slopes[columns])
+        values, slopes = parent.pattern.integer_lower, parent.outcome.slopes[self._integers.columns]
+        return self._with_integers(parent, self._integers.leapt(values, slopes))
+
+    def _with_integers(self, parent: Individual, integers: Array) -> Individual | None:
+        point = parent.outcome.values.copy()
+        point[self._integers.columns] = integers
         return self.around(self.answer_at(point, parent))
 
     def _wishes_to_open(self, parent: Individual) -> Array:
