@@ -37,7 +37,12 @@ def optimum(model, prices=None):
     sense = int(leader_objective(model).sense)
     for floor in FLOORS:
         scip = _kkt_model(model, prices or {}, floor)
-        scip.optimize()
+        try:
+            scip.optimize()
+        except Exception:  # its LP solver fails on about one model in 5,000; another path does not
+            scip = _kkt_model(model, prices or {}, floor)
+            scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+            scip.optimize()
         if scip.getStatus() == "infeasible":
             return None
         if scip.getStatus() not in ("optimal", "gaplimit"):

@@ -76,6 +76,59 @@ def test_a_function_that_is_undefined_or_overflows_within_the_bounds(cost, x_bou
     assert_optimum(m, optimum)
 
 
+@pytest.mark.parametrize(
+    ("cost", "optimum"),
+    [
+        (lambda x, y: x - 5 * pyo.sqrt(y), 6 - 5 * math.sqrt(5)),
+        (lambda x, y: 9 * x - pyo.sqrt(y), 0),
+        (lambda x, y: x - pyo.log(y), 2),
+        (lambda x, y: y * pyo.log(y) + x / 9, 1 / 9 - math.exp(-10 / 9)),
+    ],
+)
+def test_a_basis_that_holds_a_root_or_a_logarithm_at_zero(cost, optimum):
+    m, x, y = echo((0, 6), (0, None))
+    m.follower.floor.set_value(y >= x - 1)
+    m.leader.cost = pyo.Objective(expr=cost(x, y))
+    assert_optimum(m, optimum)
+
+
+@pytest.mark.parametrize("peak", [1e2, 1e5, 1e7])
+def test_a_nonconvex_optimum_far_from_the_origin(peak):
+    m, _, y = echo((0, None))
+    m.leader.gain = pyo.Objective(expr=y * pyo.exp(-y / peak), sense=pyo.maximize)
+    assert solve(m).solver.objective == approx(peak / math.e)
+
+
+def test_the_last_digits_of_a_price_on_a_large_quantity():
+    worth, most = (1707, 670, 396, 737, 944), (8e6, 5e6, 1e6, 4e6, 6e6)
+    m = pyo.ConcreteModel()
+    m.price, m.follower = pyo.Var(bounds=(0, 3000)), pyo.Block()
+    m.follower.buys = buys = pyo.Var(range(5), bounds=lambda _, i: (0, most[i]))
+    m.follower.cost = pyo.Objective(expr=sum((m.price - worth[i]) * buys[i] for i in buys))
+    sold = sum(buys.values())
+    m.gain = pyo.Objective(expr=pyo.log(1 + m.price * sold) - sold / 1e7, sense=pyo.maximize)
+    assert solve(m).solver.objective == approx(math.log(1707 * 8e6) - 0.8)
+
+
+@pytest.mark.parametrize("trace", [2e-4, 1e-5, 2e-6])
+@pytest.mark.parametrize("least_growth", [0.1, 0.01])
+def test_a_trace_flux_does_not_leak_through_a_knockout(trace, least_growth):
+    m = pyo.ConcreteModel()
+    m.knockout, m.follower = pyo.Var(within=pyo.Binary), pyo.Block()
+    cell = m.follower
+    cell.uptake = pyo.Var(bounds=(0, 10))
+    cell.cofactor, cell.product, cell.growth = (pyo.Var(bounds=(0, 1000)) for _ in range(3))
+    cell.carbon = pyo.Constraint(
+        expr=cell.uptake == cell.cofactor + cell.product + 10 * cell.growth
+    )
+    cell.need = pyo.Constraint(expr=cell.cofactor == trace * cell.growth)
+    cell.gene = pyo.Constraint(expr=cell.cofactor <= 1000 * (1 - m.knockout))
+    cell.aim = pyo.Objective(expr=cell.growth, sense=pyo.maximize)
+    m.alive = pyo.Constraint(expr=cell.growth >= least_growth)
+    m.output = pyo.Objective(expr=cell.product, sense=pyo.maximize)
+    assert (solve(m).solver.objective, m.knockout.value) == (approx(0), 0)
+
+
 def test_an_objective_that_is_undefined_at_every_answer():
     m, _, y = echo((-5, -1))
     m.leader.cost = pyo.Objective(expr=-pyo.log(y))

@@ -5,6 +5,7 @@ import math
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import psutil
 import pyomo.environ as pyo
@@ -87,6 +88,12 @@ def test_some_failed_solves_cost_nothing_but_time(monkeypatch):
     results = solve(m)
     assert (ending(results), results.solver.objective) == ("optimal", approx(optimum))
     assert results.solver.failures > 0
+
+
+def test_a_count_that_highs_calls_invalid_spends_no_budget(monkeypatch):
+    invalid = highspy.HighsStatus.kWarning, 2_000_000_000
+    monkeypatch.setattr(highspy.Highs, "getInfoValue", lambda *_: invalid)
+    assert ending(solve(bard())) == "optimal"
 
 
 def test_failures_everywhere_prove_nothing(monkeypatch):

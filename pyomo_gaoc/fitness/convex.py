@@ -14,6 +14,7 @@ from scipy import sparse
 from ..problem.arrays import FEASIBILITY, Array
 from ..problem.effort import Effort
 from ..problem.program import Program
+from .edges import Edges
 from .highs import LinearProgram
 from .outcome import FAILED, INFEASIBLE, UNBOUNDED, LocalSolver, Outcome, Status
 
@@ -25,8 +26,9 @@ REACH = 10  # of the box that replaces an unbounded program, in units of the poi
 
 class ConvexEvaluator:
     def __init__(self, program: Program, effort: Effort, local: LocalSolver) -> None:
-        self._program, self._local, self._effort = program, local, effort
-        self._sides = [side for each in program.constraints for side in each.sides()]
+        self._local, self._effort = local, effort
+        self._edges = Edges(program, effort)
+        self._use(program)
         self._height, width = program.matrix.shape
         # One more column stands for the objective.
         padded = sparse.hstack([program.matrix, sparse.csr_array((self._height, 1))])
@@ -48,13 +50,19 @@ class ConvexEvaluator:
         if not vertex.solved:
             return vertex
         width = self._program.width
+        feasible = vertex.values[:width]
+        self._use(self._edges.made_constant(*_boxed(lower, upper, feasible), feasible))
         # A vertex may lie where the objective overflows.
         central = np.clip(0.0, lower[:width], upper[:width])
-        starts = [vertex.values[:width] if start is None else start, central]
+        starts = [feasible if start is None else start, central]
         point = self._local(lower, upper, next(filter(self._tangents, starts), starts[0]))
         if point is None or not np.isfinite(point).all():
             return FAILED
         return self._refine(point, lower, upper, cutoff)
+
+    def _use(self, program: Program) -> None:
+        self._program = program
+        self._sides = [side for each in program.constraints for side in each.sides()]
 
     def _refine(self, point: Array, lower: Array, upper: Array, cutoff: float) -> Outcome:
         program, width = self._program, self._program.width

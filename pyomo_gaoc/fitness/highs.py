@@ -88,7 +88,7 @@ class LinearProgram:
         self._set(time_limit=highs.getRunTime() + max(self.effort.seconds_left(), 0.0))
         self._watch(highs.cbMipInterrupt)
         highs.run()
-        solution, pivots = highs.getSolution(), max(highs.getInfo().simplex_iteration_count, 0)
+        solution, pivots = highs.getSolution(), self._pivots()
         point = np.array(solution.col_value) if solution.value_valid else None
         highs.cbMipInterrupt.clear()
         highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
@@ -133,6 +133,11 @@ class LinearProgram:
         )
         self._set(small_matrix_value=1e-9)  # with less, noise spoils its proofs of infeasibility
         return status != highspy.HighsStatus.kError
+
+    def _pivots(self) -> int:
+        """After a run that failed, HiGHS's count is whatever the memory held."""
+        status, count = self._highs.getInfoValue("simplex_iteration_count")
+        return max(count, 0) if status == highspy.HighsStatus.kOk else 0
 
     def _spend(self, solves: int, pivots: int) -> None:
         self.effort.spend(_work(self.width + self.height, self._matrix.nnz, solves, pivots))
@@ -192,8 +197,7 @@ class LinearProgram:
     def _run(self, with_slopes: bool) -> Outcome:
         highs = self._highs
         highs.run()
-        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self._spend(1, pivots)
+        self._spend(1, self._pivots())
         status = highs.getModelStatus()
         if status == _Status.kOptimal:
             solution, value = highs.getSolution(), highs.getObjectiveValue()

@@ -19,7 +19,7 @@ from .outcome import FAILED, UNBOUNDED, Evaluator, LocalSolver, Outcome, Status
 LARGEST_JUDGED = 500  # variables; beyond this, judging costs more than it saves
 STARTS = 3
 DESCENT_STEPS = 10
-FAR = 1e4  # where an unbounded descent stops
+FAR = (1e4, 1e6, 1e8, 1e10)  # boxes; the search goes on in the next while it ends on the edge
 
 
 class NonconvexEvaluator:
@@ -54,7 +54,16 @@ class NonconvexEvaluator:
         if exact and exact.status is not Status.FAILED:
             return exact
         first = relaxed.values[: self._program.width]
-        return replace(self._search(lower, upper, first, start), bound=relaxed.bound)
+        best, start = FAILED, first if start is None else start
+        for size in FAR:
+            reach = np.r_[size + np.abs(first), np.full(len(lower) - len(first), np.inf)]
+            found = self._search(lower.clip(-reach), upper.clip(None, reach), first, start)
+            if found.value >= best.value:
+                break
+            best, start = found, found.values[: len(first)]
+            if (np.abs(found.values) < 0.99 * reach).all():
+                break
+        return replace(best, bound=relaxed.bound)
 
     def _relaxed(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
         if self._bounds:
@@ -105,24 +114,19 @@ class NonconvexEvaluator:
         gradient, flat = self._program.objective.tangent(point)[1], np.zeros(len(bend))
         return rays.descends_forever(gradient, np.r_[lower, flat], np.r_[upper, flat])
 
-    def _search(self, lower: Array, upper: Array, first: Array, start: Array | None) -> Outcome:
+    def _search(self, lower: Array, upper: Array, first: Array, start: Array) -> Outcome:
         """The best of several local searches."""
         program, width = self._program, self._program.width
-        near = np.r_[np.full(width, FAR), np.full(len(lower) - width, np.inf)]
-        box = (
-            np.maximum(lower, np.minimum(upper, 0) - near),
-            np.minimum(upper, lower.clip(0) + near),
-        )
-        starts, is_small = [first if start is None else start], width <= LARGEST_JUDGED
+        starts, is_small = [start], width <= LARGEST_JUDGED
         for _ in range(STARTS - 1 if is_small else 0):
-            vertex = self._lp.solve(self._random.normal(size=width), *box, slopes=False)
+            vertex = self._lp.solve(self._random.normal(size=width), lower, upper, slopes=False)
             if vertex.solved:
                 starts.append(
                     first + self._random.random() ** 0.5 * (vertex.values[:width] - first)
                 )
-        ends = [self._descend(each, first, *box) for each in starts if not self._sides]
+        ends = [self._descend(each, first, lower, upper) for each in starts if not self._sides]
         if is_small or self._sides or program.objective.terms:
-            ends += [end for each in starts if (end := self._local(*box, each)) is not None]
+            ends += [end for each in starts if (end := self._local(lower, upper, each)) is not None]
         values = [
             program.objective.value(end)
             if program.violation(end, lower, upper) <= FEASIBILITY / 2
@@ -133,7 +137,7 @@ class NonconvexEvaluator:
             return FAILED
         point = ends[int(np.nanargmin(values))]
         value, gradient = program.objective.tangent(point)
-        tangent = self._lp.solve(np.nan_to_num(gradient, posinf=0, neginf=0), *box)
+        tangent = self._lp.solve(np.nan_to_num(gradient, posinf=0, neginf=0), lower, upper)
         slopes = tangent.slopes if tangent.solved else np.zeros(len(lower))
         return Outcome(Status.SOLVED, -math.inf, value, program.values(point), slopes)
 

@@ -27,6 +27,7 @@ class Reaction:
         followers, rows = problem.followers, problem.followers.rows
         x, self._y = point.primal[problem.x], point.primal[problem.y]
         self._cost = followers.cost + followers.cost_slope @ x
+        self._cost_error = ZERO * (abs(followers.cost_slope) @ np.abs(x))  # from x's last digits
         matrix, shift = rows.matrix[:, problem.y], rows.matrix[:, problem.x] @ x
         self._values: Array = np.r_[self._y, matrix @ self._y]
         # Wide enough for the point, which may be outside by a rounding error.
@@ -53,7 +54,8 @@ class Reaction:
         if not found.solved:
             return False
         owner = self._conditions.problem.followers.column_owner
-        savings = self._cost * (self._y - found.values[: len(self._y)])
+        step = self._y - found.values[: len(self._y)]
+        savings = self._cost * step - self._cost_error * np.abs(step)
         allowed = TOLERANCE * (1 + np.bincount(owner, np.abs(savings)))
         return bool((np.bincount(owner, savings) <= allowed).all())
 

@@ -146,4 +146,13 @@ class Conditions:
             np.max(np.abs(multipliers @ sides.on_y - cost) / (1 + np.abs(cost))),
             np.max(np.where(point.tight, -of_pairs, np.abs(of_pairs)), initial=0.0),
         )
-        return all(error <= FEASIBILITY for error in errors)
+        return all(error <= FEASIBILITY for error in errors) and self._has_no_gap(point, cost)
+
+    def _has_no_gap(self, point: Point, cost: Array) -> bool:
+        """A violation within the tolerance can still gain a follower much, if its price is high."""
+        sides, y = self.sides, point.primal[self.problem.y]
+        rounding = 1e-15 * (abs(sides.matrix) @ np.abs(point.primal))
+        errors = np.maximum(np.abs(sides.matrix @ point.primal - sides.limit) - rounding, 0)
+        gaps = np.bincount(sides.part, errors * np.abs(point.multipliers), sides.parts)
+        sizes = np.bincount(sides.source_part[: len(y)], np.abs(cost * y), sides.parts)
+        return bool((gaps <= 10 * FEASIBILITY * (1 + sizes)).all())
