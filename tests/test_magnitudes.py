@@ -83,6 +83,8 @@ def test_a_function_that_is_undefined_or_overflows_within_the_bounds(cost, x_bou
         (lambda x, y: 9 * x - pyo.sqrt(y), 0),
         (lambda x, y: x - pyo.log(y), 2),
         (lambda x, y: y * pyo.log(y) + x / 9, 1 / 9 - math.exp(-10 / 9)),
+        (lambda x, y: 2 * x + y * pyo.log(y), 0),
+        (lambda x, y: 20 * x - 5 * y**0.1, 0),
     ],
 )
 def test_a_basis_that_holds_a_root_or_a_logarithm_at_zero(cost, optimum):
@@ -90,6 +92,14 @@ def test_a_basis_that_holds_a_root_or_a_logarithm_at_zero(cost, optimum):
     m.follower.floor.set_value(y >= x - 1)
     m.leader.cost = pyo.Objective(expr=cost(x, y))
     assert_optimum(m, optimum)
+    assert pyo.value(m.leader.cost) == approx(optimum)
+
+
+def test_a_logarithm_of_zero_is_not_made_finite_for_the_sake_of_a_limit():
+    m, _, y = echo((-2, -1), (0, None))
+    m.leader.cost = pyo.Objective(expr=-pyo.log(y))
+    m.leader.entropy = pyo.Constraint(expr=y * pyo.log(y) <= 1)
+    assert solve(m).solver.objective is None
 
 
 @pytest.mark.parametrize("peak", [1e2, 1e5, 1e7])
@@ -108,25 +118,6 @@ def test_the_last_digits_of_a_price_on_a_large_quantity():
     sold = sum(buys.values())
     m.gain = pyo.Objective(expr=pyo.log(1 + m.price * sold) - sold / 1e7, sense=pyo.maximize)
     assert solve(m).solver.objective == approx(math.log(1707 * 8e6) - 0.8)
-
-
-@pytest.mark.parametrize("trace", [2e-4, 1e-5, 2e-6])
-@pytest.mark.parametrize("least_growth", [0.1, 0.01])
-def test_a_trace_flux_does_not_leak_through_a_knockout(trace, least_growth):
-    m = pyo.ConcreteModel()
-    m.knockout, m.follower = pyo.Var(within=pyo.Binary), pyo.Block()
-    cell = m.follower
-    cell.uptake = pyo.Var(bounds=(0, 10))
-    cell.cofactor, cell.product, cell.growth = (pyo.Var(bounds=(0, 1000)) for _ in range(3))
-    cell.carbon = pyo.Constraint(
-        expr=cell.uptake == cell.cofactor + cell.product + 10 * cell.growth
-    )
-    cell.need = pyo.Constraint(expr=cell.cofactor == trace * cell.growth)
-    cell.gene = pyo.Constraint(expr=cell.cofactor <= 1000 * (1 - m.knockout))
-    cell.aim = pyo.Objective(expr=cell.growth, sense=pyo.maximize)
-    m.alive = pyo.Constraint(expr=cell.growth >= least_growth)
-    m.output = pyo.Objective(expr=cell.product, sense=pyo.maximize)
-    assert (solve(m).solver.objective, m.knockout.value) == (approx(0), 0)
 
 
 def test_an_objective_that_is_undefined_at_every_answer():

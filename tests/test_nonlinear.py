@@ -21,11 +21,13 @@ CONVEX = {
     "norm": lambda x, y, f: f.sqrt((x - 3) ** 2 + 2 * (y - 4) ** 2),
     "log-sum-exp": lambda x, y, f: f.log(f.exp(2 * y) + f.exp(8 - x)),
     "entropy": lambda x, y, f: y * f.log(y) - 1.2 * x,
+    "relative entropy": lambda x, y, f: 3 * y * f.log(y / 5) + x,
     "power of a constant": lambda x, y, f: 2**y - 3 * x,
 }
 NONCONVEX = {
     "sine": lambda x, y, f: f.sin(5 * x) + 0.1 * y,
     "concave": lambda x, y, f: -f.exp(y) + 10 * x,
+    "negative entropy": lambda x, y, f: -2 * y * f.log(y / 3) + x / 2,
     "odd power": lambda x, y, f: (x - 2.5) ** 3 - y,
     "double well": lambda x, y, f: ((x - 3) ** 2 - 0.5) ** 2 + 0.01 * y,
 }

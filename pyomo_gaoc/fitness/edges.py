@@ -7,13 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from ..problem.arrays import Array
+from ..problem.domains import ALMOST_ZERO
 from ..problem.effort import Effort
 from ..problem.function import Function
 from ..problem.program import Program
 from .highs import LinearProgram
 
 ROUNDING = 1e-14
-ALMOST_ZERO = 1e-300  # gives t log t its limit, and -log t a finite bound
 
 
 class Edges:
@@ -33,6 +33,7 @@ class Edges:
             moves = ~np.isin(np.arange(len(function.offsets)), held)
             arguments = sparse.diags_array(moves.astype(float)) @ function.arguments
             arguments.eliminate_zeros()
+            # That gives t log t its limit, and -log t a finite bound.
             offsets = np.where(moves, function.offsets, ALMOST_ZERO)
             return replace(function, arguments=arguments, offsets=offsets)
 

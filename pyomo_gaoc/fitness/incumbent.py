@@ -8,6 +8,7 @@ import numpy as np
 
 from ..problem.arrays import ZERO
 from ..problem.conditions import Conditions, Point
+from ..problem.domains import onto_edges
 from ..problem.effort import Stop
 
 KEPT = 5  # with the first, they stand by, in case the last fails the final verification
@@ -35,7 +36,7 @@ class Incumbent:
         conditions, problem = self._conditions, self._conditions.problem
         primal = np.clip(point.primal, problem.lower, problem.upper)
         primal[problem.integer] = np.round(primal[problem.integer])
-        point = replace(point, primal=primal)
+        point = replace(point, primal=onto_edges(problem, primal))
         value = conditions.value(point)
         if -math.inf < value < self.value and conditions.certifies(point):
             self.adopt(value, point)

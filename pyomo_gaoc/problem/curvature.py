@@ -22,6 +22,8 @@ class Shape:
     concave: bool = False
     low: float = -math.inf
     high: float = math.inf
+    line: bytes = b""  # of an argument; its multiples have the same
+    length: float = 0.0  # along that line, with a sign
 
     @property
     def affine(self) -> bool:
@@ -88,7 +90,19 @@ def _argument_shapes(function: Function, lower: Array, upper: Array) -> list[Sha
     rising, falling = function.arguments.maximum(0), function.arguments.minimum(0)
     lows = rising @ lower + falling @ upper + function.offsets
     highs = rising @ upper + falling @ lower + function.offsets
-    return [Shape(True, True, low, high) for low, high in zip(lows, highs, strict=True)]
+    return [
+        Shape(True, True, low, high, *_line(function, argument))
+        for argument, (low, high) in enumerate(zip(lows, highs, strict=True))
+    ]
+
+
+def _line(function: Function, argument: int) -> tuple[bytes, float]:
+    entries = slice(*function.arguments.indptr[argument : argument + 2])
+    columns, weights = function.arguments.indices[entries], function.arguments.data[entries]
+    if not len(columns) or not weights[0]:
+        return b"", 0.0
+    unit = np.r_[weights, function.offsets[argument]] / weights[0] + 0.0
+    return columns.tobytes() + unit.tobytes(), weights[0]
 
 
 def _terms_convex(function: Function, arguments: list[Shape]) -> bool:
@@ -117,7 +131,7 @@ def _shape(node: Node, arguments: list[Shape]) -> Shape:
                 sum(child.high for child in children),
             )
         case "product":
-            return _product(node, inner, children[1])
+            return _product(node, inner, children[1], arguments)
         case "power" if inner.constant and inner.low > 0:
             return Shape(children[1].times(math.log(inner.low)).convex, low=0.0)
         case "power" if children[1].constant:
@@ -133,7 +147,7 @@ def _shape(node: Node, arguments: list[Shape]) -> Shape:
     return Shape()
 
 
-def _product(node: Node, left: Shape, right: Shape) -> Shape:
+def _product(node: Node, left: Shape, right: Shape, arguments: list[Shape]) -> Shape:
     if left.constant:
         return right.times(left.low)
     if right.constant:
@@ -141,9 +155,11 @@ def _product(node: Node, left: Shape, right: Shape) -> Shape:
     first, second = node.children
     if first == second:
         return _even(left)
-    for factor, shape, other in ((first, left, second), (second, right, first)):
-        if shape.affine and other == Node("log", (factor,)):
-            return Shape(convex=True)  # t log t
+    for factor, other in ((left, second), (right, first)):
+        if factor.line and other.operation in ("log", "log10"):
+            inner = _shape(other.children[0], arguments)
+            if inner.line == factor.line:
+                return Shape(convex=True).times(factor.length / inner.length)  # a t log(b t)
     return Shape()
 
 

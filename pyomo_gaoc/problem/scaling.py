@@ -4,7 +4,7 @@ The factors minimise the squared logarithms of the scaled coefficients (Curtis &
 That fit absorbs any rescaling of rows, columns or objectives. Powers of two keep it exact.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,7 @@ from .function import Constraint, Function
 OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses its weight
 # A size that is scaled too small would drown in the tolerances, which is worse than one too large.
 SMALLEST_SIZE_BITS = -10
+TRACE_BITS = -17  # the same for a trace; usual values may grow by as many bits to make room
 ROUNDING = 1e-15  # of a row's coefficients, like what 0.1 + 0.2 - 0.3 leaves
 NOISE_BITS = -38  # a size below this is a rounding error
 
@@ -35,6 +36,42 @@ class Scaling:
 
 def scale(problem: Bilevel) -> tuple[Bilevel, Scaling]:
     scaling = _choose(problem)
+    scaled = _apply(problem, scaling)
+    if (factor := _magnification(scaled)) == 1:
+        return scaled, scaling
+    columns = scaling.columns.copy()
+    columns[np.setdiff1d(np.arange(problem.y.stop), problem.integer)] /= factor
+    scaling = Scaling(columns, *(factor * each for each in astuple(scaling)[1:]))
+    return _apply(problem, scaling), scaling
+
+
+def _magnification(scaled: Bilevel) -> float:
+    """Enough to lift a trace, like a cofactor's flux, out of the tolerances.
+
+    Rows with a limit of 0 can pass on the least size, times the spread of their coefficients.
+    """
+    is_real = np.ones(len(scaled.objective.linear), bool)
+    is_real[scaled.integer] = False
+    balances, sizes = [], [scaled.lower, scaled.upper]
+    for rows in (scaled.rows, scaled.followers.rows):
+        row = np.repeat(np.arange(len(rows)), np.diff(rows.matrix.indptr))
+        entries, largest = (
+            np.abs(rows.matrix.data) * is_real[rows.matrix.indices],
+            np.ones(len(rows)),
+        )
+        np.maximum.at(largest, row, entries)
+        balances.append(entries[((rows.lower == 0) | (rows.upper == 0))[row]])
+        sizes += [rows.lower / largest, rows.upper / largest]
+    entries = np.concatenate(balances)
+    trace = _least(np.concatenate(sizes)) * _least(entries) / entries.max(initial=1.0)
+    return 2.0 ** np.clip(round(TRACE_BITS - np.log2(trace)), 0, -TRACE_BITS)
+
+
+def _least(values: Array) -> float:
+    return np.min(np.abs(values), where=np.abs(values) > 2.0**NOISE_BITS, initial=1.0)
+
+
+def _apply(problem: Bilevel, scaling: Scaling) -> Bilevel:
     columns, followers = scaling.columns, problem.followers
     primal = columns[: problem.y.stop]
     stretch = sparse.diags_array(columns, format="csr")
@@ -42,7 +79,7 @@ def scale(problem: Bilevel) -> tuple[Bilevel, Scaling]:
     dual_unit = (scaling.follower_rows / scaling.follower_costs[followers.row_owner])[
         problem.dual_rows
     ]
-    scaled = replace(
+    return replace(
         problem,
         lower=problem.lower / primal,
         upper=problem.upper / primal,
@@ -61,7 +98,6 @@ def scale(problem: Bilevel) -> tuple[Bilevel, Scaling]:
         ),
         dual_factor=problem.dual_factor * dual_unit / columns[problem.y.stop :],
     )
-    return scaled, scaling
 
 
 def _scale_matrix(matrix: Sparse, rows: Array, columns: Array) -> Sparse:
