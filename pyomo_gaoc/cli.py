@@ -20,7 +20,7 @@ from pyomo.core.base.PyomoModel import Model
 
 from . import __version__, read_mibs
 from .modeling.errors import ModelError
-from .options import BOOLEAN, OptionError, Options
+from .options import ALIASES, BOOLEAN, OptionError, Options
 from .solver import GaocSolver
 
 # 1 is left to Python, for a crash. The last two are what a shell reports for SIGINT and SIGPIPE.
@@ -34,8 +34,9 @@ STANDARD_OUTPUT = Path("-")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        return _solve(_parser().parse_args(arguments))
+        return _solve(_parser().parse_args([_as_flag(word) for word in words]))
     except KeyboardInterrupt:
         print("gaoc: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -50,6 +51,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             cause = f"{error.filename}: {error.strerror}"
         print(f"gaoc: error: {cause}", file=sys.stderr)
         return MISTAKE
+
+
+def _as_flag(word: str) -> str:
+    """Take an option in Python's spelling too."""
+    flag, equals, value = word.partition("=")
+    if not flag.startswith("--"):
+        return word
+    return f"--{ALIASES.get(flag[2:], flag[2:]).replace('_', '-')}{equals}{value}"
 
 
 def _parser() -> argparse.ArgumentParser:

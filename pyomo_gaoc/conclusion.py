@@ -80,10 +80,10 @@ def _explain(translation: Translation, diagnosis: Diagnosis) -> tuple[str, list[
     if len(shown) > MOST_NAMES:
         listing += f" and {len(shown) - MOST_NAMES} more"
     message = {
-        "conflict": f"these constraints conflict outright: {listing}. Relax one of them.",
+        "conflict": f"these constraints conflict outright ({listing}). Relax one of them.",
         "integers": "no integer values of the leader's variables give the follower an optimum"
         + (f" and meet {listing}." if listing else "."),
-        "unbounded follower": f"the follower is unbounded, whatever the leader does: {listing}. "
+        "unbounded follower": f"the follower is unbounded, whatever the leader does ({listing}). "
         "Bound its variables, or check the sense of its objective.",
         "leader constraints": f"no optimal answer of the follower meets the leader's {listing}. "
         "If the follower must obey a constraint, declare it on the follower's block.",
@@ -91,4 +91,5 @@ def _explain(translation: Translation, diagnosis: Diagnosis) -> tuple[str, list[
         "logarithm or a root of a negative number.",
         "unknown": "there was no time left to find out why.",
     }[diagnosis.kind]
-    return f"Infeasible: {message}", [each.name for each in culprits]
+    # No colon, which Pyomo would escape in a results file.
+    return f"Infeasible. {message[0].upper()}{message[1:]}", [each.name for each in culprits]

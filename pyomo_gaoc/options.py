@@ -77,7 +77,7 @@ class Options:
         None,
         _number("a positive number of seconds", lambda number: number > 0),
         "Seconds; also `timelimit`. With it, a run ends on a proof, on `target` or on the clock. "
-        "Without it, a run ends after a counted effort, so it repeats exactly.",
+        "Without it, a run ends after a set amount of work, so it repeats exactly.",
     )
     target: float | None = _option(
         None,
@@ -95,8 +95,8 @@ class Options:
     absolute_gap: float | None = _option(
         None,
         _number("a finite number of at least 0", lambda number: 0 <= number < math.inf),
-        "The same, in the objective's units. By default 1e-7 of a usual term of the objective, "
-        "and at most 1e-6.",
+        "The same, in the objective's units. By default 1e-7 of the scaled objective, and at most "
+        "1e-6.",
     )
     convex: bool = _option(False, BOOLEAN, "Vouch that a general nonlinear leader is convex.")
     leader_solver: Any = _option(
@@ -127,7 +127,7 @@ class Options:
     workers: int | None = _option(
         None,
         _count(1, 1024),
-        "Islands, each in a process of its own: 1, and at least 2 with an `executor`.",
+        "Islands, each in a process of its own. By default 1, or 2 with an `executor`.",
     )
     executor: Executor | None = _option(
         None,

@@ -13,6 +13,7 @@ from .fitness import ipopt
 from .fitness.incumbent import Goal
 from .modeling import cloned
 from .modeling.errors import ModelError
+from .modeling.extraction import Extraction
 from .modeling.translation import Translation
 from .options import OptionError, Options
 from .run.job import Job
@@ -87,19 +88,18 @@ def _leader_solver(translation: Translation, options: Options) -> Any:
     """The Pyomo solver for cloned models, or None if the direct evaluators will do."""
     solver, program = options.leader_solver, translation.conditions.program
     if solver is None:
-        functions = [program.objective, *(each.body for each in program.constraints)]
-        has_call = any(node.has_call() for function in functions for _, node in function.terms)
+        caller = _name_with_call(translation.extraction)
         is_general = bool(program.constraints or program.objective.terms)
-        if not has_call and (ipopt.is_installed() or not is_general):
+        if not caller and (ipopt.is_installed() or not is_general):
             return None
         if not _is_available("ipopt"):
-            need = "has a function that casadi cannot take" if has_call else "is nonlinear"
-            remedy = (
-                "Pass a leader_solver" if has_call else "Install casadi, or pass a leader_solver"
-            )
+            need, remedy = "The leader is nonlinear", "Install casadi"
+            if caller:
+                need = f"'{caller}' has a function, such as Expr_if, that casadi cannot take"
+                remedy = "Write it with binary variables"
             raise ModelError(
-                f"The leader {need}, and no ipopt executable is on the PATH. "
-                f"{remedy} that takes it, or install Ipopt (conda install -c conda-forge ipopt)."
+                f"{need}, and no ipopt executable is on the PATH. {remedy}, pass a leader_solver "
+                "that takes it, or install Ipopt (conda install -c conda-forge ipopt)."
             )
         solver = "ipopt"
     elif not _is_available(solver):
@@ -109,6 +109,17 @@ def _leader_solver(translation: Translation, options: Options) -> Any:
         )
     cloned.check_size(translation)
     return solver
+
+
+def _name_with_call(extraction: Extraction) -> str | None:
+    """A component of the leader's that only Pyomo can evaluate."""
+    problem = extraction.problem
+    components = [extraction.ownership.leader.objective, *extraction.leader_constraints]
+    functions = [problem.objective, *(each.body for each in problem.constraints)]
+    for component, function in zip(components, functions, strict=True):
+        if any(node.has_call() for _, node in function.terms):
+            return component.name
+    return None
 
 
 def _is_available(solver: Any) -> bool:

@@ -23,7 +23,7 @@ _LARGEST = 1000  # bounds and rows of the followers; the work is dense
 
 def plot_history(results: Any, ax: Any = None) -> Any:
     """Draw the best value and the bound against time, and return the Axes."""
-    history = getattr(results.solver, "history", None)
+    history = getattr(getattr(results, "solver", None), "history", None)
     if not isinstance(history, list):
         raise ValueError("plot_history takes the results that the gaoc solver returns.")
     ax = _axes(ax)

@@ -39,6 +39,11 @@ def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+@pytest.mark.parametrize("flag", ["--time-limit", "--time_limit", "--timelimit"])
+def test_an_option_in_any_of_its_spellings(solve, flag):
+    assert solve(LARGE, f"{flag}=1e-9")[0] == cli.NO_POINT
+
+
 def test_the_result_follows_plain_progress_lines(solve):
     code, out, err = solve(LINEAR)
     assert (code, err) == (0, "")

@@ -132,6 +132,9 @@ def test_an_ipopt_executable_alone_is_enough(monkeypatch, tmp_path):
 
 def test_an_expression_that_casadi_cannot_take_goes_to_the_clone():
     m = bard(lambda x, y: pyo.Expr_if(x >= 3, (x - 3.5) ** 2, 3.25 - x) + 0 * y)
+    if not shutil.which("ipopt"):
+        with pytest.raises(ModelError, match=r"'leader\.cost' has a function"):
+            solve(m)
     solve(m, leader_solver=pyomo_solver("pounce"), target=1e-9)
     assert m.leader.x.value == approx(3.5, abs=1e-4)
 

@@ -13,6 +13,7 @@ from scipy.optimize import linprog
 from examples import cost_depends_on_x, linear
 from pyomo_gaoc import DualOf, ModelError
 from pyomo_gaoc.plots import plot_history, plot_regions
+from pyomo_gaoc.report import crisscross
 
 
 @pytest.fixture
@@ -62,6 +63,21 @@ def test_history_draws_the_records(ax):
     (best,), (bound,) = lines(ax, "best value"), lines(ax, "bound")
     assert list(best[:, 0]) == [record["time"] for record in results.solver.history]
     assert (best[-1, 1], bound[-1, 1]) == pytest.approx((2, 2), abs=1e-5)
+
+
+def test_history_takes_results_and_not_a_model(ax):
+    with pytest.raises(ValueError, match="takes the results"):
+        plot_history(linear.build_model(), ax)
+
+
+@pytest.mark.parametrize("shift", [0, -3])  # of the costs, which leaves the follower unbounded
+def test_certificates_from_a_linear_program_cut_the_same_blanks(ax, monkeypatch, shift):
+    m = linear.build_model()
+    m.follower.z = pyo.Var(bounds=(0, None))
+    m.follower.cost.expr += (m.leader.x + shift) * m.follower.z
+    expected = [[3, 4]] if shift else [[1, 2], [2, 4]]
+    monkeypatch.setattr(crisscross, "USUAL_PIVOTS", 0)
+    assert intervals(plot_regions(m, ax)) == pytest.approx(np.array(expected))
 
 
 def test_a_run_without_records_draws_nothing(ax):

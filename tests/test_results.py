@@ -91,8 +91,8 @@ def _no_integer(m):
             ["follower.limits[3]", "follower.limits[4]", "leader.far"],
         ),
         (_unbounded_follower, "follower is unbounded", ["follower"]),
-        (_coupling, "no optimal answer of the follower meets", ["leader.high"]),
-        (_no_integer, "no integer values", ["leader.odd"]),
+        (_coupling, "No optimal answer of the follower meets", ["leader.high"]),
+        (_no_integer, "No integer values", ["leader.odd"]),
     ],
 )
 def test_infeasibility_is_explained(spoil, words, conflict):

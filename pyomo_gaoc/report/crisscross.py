@@ -5,16 +5,18 @@ degenerate the follower is. The least-index criss-cross method finds it from any
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import linalg
-from scipy.optimize import linprog
+from scipy import linalg, optimize
 
 from ..problem.arrays import ZERO, Array
 from ..problem.basis import Basis, StandardForm
 
-MOST_PIVOTS = 20_000
-PENALTY = 1e4  # on a broken row, in the LP that suggests a start
+USUAL_PIVOTS, MOST_PIVOTS = 20, 20_000
+PENALTY = 1e5  # on a broken row, in the LP that suggests a start
+TIGHT = {"primal_feasibility_tolerance": ZERO / 10, "dual_feasibility_tolerance": ZERO / 10}
+linprog = partial(optimize.linprog, options={"presolve": False, **TIGHT})
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ def settle(form: StandardForm, x: Array, preference: Array) -> Verdict:
     rhs = np.c_[form.rhs @ at, form.matrix @ generic[0]]
     costs = np.c_[form.cost @ at, preference, generic[1]]
     basis = form.factorise(_start(form.matrix, rhs[:, 0], costs[:, 0]))
-    for _ in range(MOST_PIVOTS):
+    for pivots in range(MOST_PIVOTS):
+        if pivots == USUAL_PIVOTS and (row := _without_optimum(form, at)) is not None:
+            return Verdict(None, row[None])
         if basis.inverse is None:
             break
         basic, tableau = basis.columns, basis.inverse @ form.matrix
@@ -55,6 +59,16 @@ def settle(form: StandardForm, x: Array, preference: Array) -> Verdict:
         else:  # only the preference is unbounded
             costs[:, 1] = 0.0
     raise ArithmeticError("The follower is too ill-conditioned for its regions to be found.")
+
+
+def _without_optimum(form: StandardForm, at: Array) -> Array | None:
+    """A certificate from a linear program, since criss-cross is very slow to find one."""
+    height, width = form.matrix.shape
+    farkas = linprog(-form.rhs @ at, A_ub=form.matrix.T, b_ub=np.zeros(width), bounds=(-1, 1))
+    if farkas.success and farkas.fun < -ZERO:
+        return farkas.x @ form.rhs
+    ray = linprog(form.cost @ at, A_eq=form.matrix, b_eq=np.zeros(height), bounds=(0, 1))
+    return -ray.x @ form.cost if ray.success and ray.fun < -ZERO else None
 
 
 def _is_negative(vectors: Array) -> Array:

@@ -1,8 +1,9 @@
 """The executor that `workers=N` uses."""
 
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from typing import Any
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -14,28 +15,50 @@ class LocalProcesses(futures.Executor):
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._pool: Any = None
-        self._running: list[futures.Future] = []
 
     def submit(self, function: Callable, /, *arguments: Any, **keywords: Any) -> futures.Future:
         import loky
 
-        if self._pool is None:
-            self._pool = loky.ProcessPoolExecutor(
-                self._workers,
-                initializer=signal.signal,  # Ctrl-C is for the main process to handle
-                initargs=(signal.SIGINT, signal.SIG_IGN),
-                env=ONE_THREAD,
-            )
+        self._pool = self._pool or _new_pool(self._workers)
         try:
-            future = self._pool.submit(function, *arguments, **keywords)
+            with _holding_interrupts():
+                return self._pool.submit(function, *arguments, **keywords)
         except loky.BrokenProcessPool:  # a worker was killed
             self.shutdown()
             return self.submit(function, *arguments, **keywords)
-        self._running = [each for each in self._running if not each.done()] + [future]
-        return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Workers that are still busy are killed."""
+        """Kill the workers: they hold nothing, and an orderly exit would overrun a time limit."""
         if self._pool is not None:
-            self._pool.shutdown(kill_workers=not all(each.done() for each in self._running))
+            self._pool.shutdown(kill_workers=True)
             self._pool = None
+
+
+def _new_pool(workers: int) -> Any:
+    import loky
+
+    def prepare() -> None:  # nested, so that it is sent by value and runs before Pyomo's import
+        import multiprocessing
+
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to handle
+        if "fork" in multiprocessing.get_all_start_methods():
+            # Pyomo makes a lock on import. With any other method, a kill leaks it with a warning.
+            multiprocessing.set_start_method("fork", force=True)
+
+    return loky.ProcessPoolExecutor(workers, initializer=prepare, env=ONE_THREAD)
+
+
+@contextmanager
+def _holding_interrupts() -> Iterator[None]:
+    """A new worker inherits the mask, which shields it until it can ignore Ctrl-C."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # or its start would clear the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
