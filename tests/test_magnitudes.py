@@ -55,6 +55,33 @@ def test_rounding_errors_in_the_data():
     assert_optimum(m, -100)
 
 
+@pytest.mark.parametrize("tiny", [1e-6, 1e-9])
+@pytest.mark.parametrize(
+    ("cost", "optimum"),
+    [
+        (lambda x, y: abs(y - 2.7) + x / 10, 0.27),
+        (lambda x, y: y - 2 * pyo.log(y), 2 - 2 * math.log(2)),
+        (lambda x, y: (y - 1) ** 4 + 4 * x / 1000, 0.0037),
+        (lambda x, y: (y - 1.3) ** 2 - 0.8 * y, -1.2),
+    ],
+)
+@pytest.mark.parametrize("most", [None, 1000])
+def test_a_tiny_limit_that_stands_for_strictly_positive(cost, optimum, tiny, most):
+    m, x, y = echo((tiny, most), (tiny, None))
+    m.leader.positive = pyo.Constraint(expr=x + y >= tiny)
+    m.leader.cost = pyo.Objective(expr=cost(x, y))
+    assert_optimum(m, optimum)
+
+
+def test_a_slight_bend_is_not_an_endless_ray():
+    m, x, y = echo((0, None), (0, None))
+    m.follower.z = z = pyo.Var(bounds=(0, None))
+    m.follower.next, m.follower.cost.expr = pyo.Constraint(expr=z >= y), y + z
+    m.leader.positive = pyo.Constraint(expr=x + y >= 1e-9)
+    m.leader.cost = pyo.Objective(expr=(y - 1.3) ** 2 + 0.2 * x - z)
+    assert solve(m).solver.objective == approx(-1.2)
+
+
 def test_a_flat_constraint_is_not_an_impossible_one():
     m, _, y = echo((1, None))
     m.leader.cost, m.leader.far = pyo.Objective(expr=y), pyo.Constraint(expr=pyo.log(y) >= 20)

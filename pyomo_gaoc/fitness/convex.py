@@ -25,8 +25,18 @@ REACH = 10  # of the box that replaces an unbounded program, in units of the poi
 
 
 class ConvexEvaluator:
-    def __init__(self, program: Program, effort: Effort, local: LocalSolver) -> None:
+    """`is_convex_everywhere` is False if convexity holds only within each solve's own bounds."""
+
+    def __init__(
+        self,
+        program: Program,
+        effort: Effort,
+        local: LocalSolver,
+        is_convex_everywhere: bool = True,
+    ) -> None:
         self._local, self._effort = local, effort
+        self._is_convex_everywhere = is_convex_everywhere
+        self._first_inside: Array | None = None
         self._edges = Edges(program, effort)
         self._use(program)
         self._height, width = program.matrix.shape
@@ -105,7 +115,12 @@ class ConvexEvaluator:
         return max(1.0, np.abs(point[self._in_objective]).max(initial=0) / size)
 
     def _inside_domain(self, point: Array) -> Array | None:
-        return point if self._tangents(point) else None
+        """The point if it has tangents. Else an earlier one, as for a logarithm held at 1e-9."""
+        if not self._tangents(point):
+            return self._first_inside
+        if self._first_inside is None and self._is_convex_everywhere:
+            self._first_inside = point
+        return point
 
     def _add_tangents_towards(self, point: Array, inside: Array | None) -> Array | None:
         """Add tangents at the point or, if it has none, as near to it as they exist."""

@@ -38,7 +38,7 @@ class NonconvexEvaluator:
         self._sides = [side for each in program.constraints for side in each.sides()]
         self._lp = LinearProgram(program.matrix, effort)
         self._random = np.random.default_rng(0)
-        self._convex = ConvexEvaluator(program, effort, self._on_plane)
+        self._convex = ConvexEvaluator(program, effort, self._on_plane, is_convex_everywhere=False)
         self._plane: Callable[[Array], Array] = np.copy
 
     def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
@@ -110,7 +110,8 @@ class NonconvexEvaluator:
         return replace(found, bound=value, value=value)
 
     def _is_unbounded(self, lower: Array, upper: Array, point: Array, bend: Array) -> bool:
-        rays = LinearProgram(sparse.vstack([self._program.matrix, bend]), self._effort)
+        rows = sparse.vstack([self._program.matrix, bend / np.abs(bend).max()])
+        rays = LinearProgram(rows, self._effort)
         gradient, flat = self._program.objective.tangent(point)[1], np.zeros(len(bend))
         return rays.descends_forever(gradient, np.r_[lower, flat], np.r_[upper, flat])
 

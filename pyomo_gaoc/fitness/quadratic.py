@@ -90,7 +90,12 @@ class QuadraticEvaluator:
 
     @cached_property
     def _rays(self) -> LinearProgram:
-        rows = sparse.vstack([self._program.matrix, self._program.objective.hessian])
+        hessian = self._program.objective.hessian
+        assert hessian is not None
+        # A slight bend must not pass for none.
+        diagonal = np.abs(hessian.diagonal())
+        units = sparse.diags_array(1 / np.where(diagonal > 0, diagonal, 1.0))
+        rows = sparse.vstack([self._program.matrix, units @ hessian])
         return LinearProgram(rows, self._effort)
 
     @cached_property

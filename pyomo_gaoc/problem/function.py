@@ -61,7 +61,7 @@ class Function:
             constant=factor * self.constant,
             linear=factor * self.linear,
             hessian=None if self.hessian is None else factor * self.hessian,
-            terms=tuple((factor * weight, node) for weight, node in self.terms),
+            terms=tuple((float(factor * weight), node) for weight, node in self.terms),
         )
 
     def after(self, matrix: Sparse) -> "Function":

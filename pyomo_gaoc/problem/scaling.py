@@ -63,8 +63,17 @@ def _magnification(scaled: Bilevel) -> float:
         balances.append(entries[((rows.lower == 0) | (rows.upper == 0))[row]])
         sizes += [rows.lower / largest, rows.upper / largest]
     entries = np.concatenate(balances)
-    trace = _least(np.concatenate(sizes)) * _least(entries) / entries.max(initial=1.0)
-    return 2.0 ** np.clip(round(TRACE_BITS - np.log2(trace)), 0, -TRACE_BITS)
+    spread = entries.max(initial=1.0) / _least(entries)
+    wanted = 2.0**TRACE_BITS * spread / _least(np.concatenate(sizes))
+    # A tiny size alone, like a bound of 1e-6 under a logarithm, makes no trace.
+    room = min(spread, 2.0**-TRACE_BITS * _gentlest_curve(scaled))
+    return 2.0 ** max(round(np.log2(min(wanted, room))), 0)
+
+
+def _gentlest_curve(scaled: Bilevel) -> float:
+    """Magnifying flattens the leader's functions, until their slopes too pass for 0."""
+    functions = [scaled.objective, *(each.body for each in scaled.constraints)]
+    return min((_least(each.arguments.data) for each in functions if each.terms), default=1.0)
 
 
 def _least(values: Array) -> float:
