@@ -82,6 +82,15 @@ def test_a_slight_bend_is_not_an_endless_ray():
     assert solve(m).solver.objective == approx(-1.2)
 
 
+def test_large_terms_that_cancel_in_a_row():
+    m, x, y = echo((0, 1000), (0, None))
+    m.follower.z = z = pyo.Var(bounds=(0, None))
+    m.follower.next, m.follower.cost.expr = pyo.Constraint(expr=30 * z >= y), y + z
+    m.leader.positive = pyo.Constraint(expr=x + y >= 1e-9)
+    m.leader.cost = pyo.Objective(expr=x - 2 * y + z)
+    assert_optimum(m, 1000 / 30 - 1000)
+
+
 def test_a_flat_constraint_is_not_an_impossible_one():
     m, _, y = echo((1, None))
     m.leader.cost, m.leader.far = pyo.Objective(expr=y), pyo.Constraint(expr=pyo.log(y) >= 20)

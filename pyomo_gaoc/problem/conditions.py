@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from .arrays import FEASIBILITY, Array
+from .arrays import FEASIBILITY, ROUNDING, Array
 from .bilevel import Bilevel
 from .function import Function
 from .pattern import Pattern
@@ -151,7 +151,7 @@ class Conditions:
     def _has_no_gap(self, point: Point, cost: Array) -> bool:
         """A violation within the tolerance can still gain a follower much, if its price is high."""
         sides, y = self.sides, point.primal[self.problem.y]
-        rounding = 1e-15 * (abs(sides.matrix) @ np.abs(point.primal))
+        rounding = ROUNDING * (abs(sides.matrix) @ np.abs(point.primal))
         errors = np.maximum(np.abs(sides.matrix @ point.primal - sides.limit) - rounding, 0)
         gaps = np.bincount(sides.part, errors * np.abs(point.multipliers), sides.parts)
         sizes = np.bincount(sides.source_part[: len(y)], np.abs(cost * y), sides.parts)

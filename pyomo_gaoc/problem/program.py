@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Sparse
+from .arrays import ROUNDING, Array, Sparse
 from .function import Constraint, Function
 
 
@@ -28,5 +28,8 @@ class Program:
         if not np.isfinite(point).all():
             return np.inf
         values = self.values(point)
-        excess = np.maximum(lower - values, values - upper) / (1 + np.abs(values))
+        excess = np.maximum(lower - values, values - upper)
+        if np.abs(point).max(initial=0) > 1e6:  # large terms that cancel leave a rounding error
+            excess[self.width :] -= ROUNDING * (abs(self.matrix) @ np.abs(point))
+        excess /= 1 + np.abs(values)
         return max([excess.max(), *(each.violation(point) for each in self.constraints)])

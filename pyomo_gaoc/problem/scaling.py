@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
-from .arrays import Array, Sparse
+from .arrays import ROUNDING, Array, Sparse
 from .bilevel import Bilevel, Followers, Rows
 from .function import Constraint, Function
 
@@ -18,7 +18,6 @@ OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses 
 # A size that is scaled too small would drown in the tolerances, which is worse than one too large.
 SMALLEST_SIZE_BITS = -10
 TRACE_BITS = -17  # the same for a trace; usual values may grow by as many bits to make room
-ROUNDING = 1e-15  # of a row's coefficients, like what 0.1 + 0.2 - 0.3 leaves
 NOISE_BITS = -38  # a size below this is a rounding error
 
 
