@@ -15,7 +15,7 @@ UPTAKE, PRODUCT, GROWTH = 0, -2, -1
 TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
-def network(seed):
+def network(seed, unlimited=1000.0):
     """Uptake; conversions, first a tree that reaches every metabolite; exports; growth."""
     random, unit = np.random.default_rng(seed), np.eye(METABOLITES)
     pairs = [(random.integers(made), made) for made in range(1, METABOLITES)]
@@ -24,8 +24,8 @@ def network(seed):
     biomass = np.array([60, 1e-2, 1e-4, 1e-6]) @ unit[needed]
     conversions = [unit[made] - unit[used] for used, made in pairs]
     matrix = np.array([unit[0], *conversions, *-unit[exported], -biomass]).T
-    bounds = np.tile([0.0, 1000.0], (matrix.shape[1], 1))
-    bounds[1 : 1 + len(pairs), 0] = -1000.0 * (random.random(len(pairs)) < 0.3)
+    bounds = np.tile([0.0, unlimited], (matrix.shape[1], 1))
+    bounds[1 : 1 + len(pairs), 0] = -unlimited * (random.random(len(pairs)) < 0.3)
     bounds[UPTAKE, 1] = 10
     return matrix, bounds
 
@@ -37,7 +37,7 @@ def best_output(matrix, bounds, least_growth):
 
     outputs = []
     for knocked in (list(c) for size in range(3) for c in combinations(range(1, 1 + GENES), size)):
-        limits = bounds.copy()
+        limits = bounds.clip(-100, 100)  # only a useless loop carries more than the uptake
         limits[knocked] = 0
         if (growth := most(GROWTH, limits)) >= least_growth:
             limits[GROWTH, 0] = growth * (1 - 1e-9)
@@ -62,16 +62,19 @@ def model(matrix, bounds, least_growth):
     return m
 
 
+@pytest.mark.parametrize(("unlimited", "least_growth"), [(1000.0, 1e-4), (999_999.0, 1e-2)])
 @pytest.mark.parametrize("seed", range(15))
-def test_no_trace_leaks_through_a_knockout(seed):
-    data = *network(seed), 0.01
+def test_no_trace_leaks_through_a_knockout(seed, unlimited, least_growth):
+    data = *network(seed, unlimited), least_growth
     results = solve(model(*data))
     assert ending(results) == "optimal"
     assert results.solver.objective == approx(best_output(*data), abs=1e-5)
 
 
-def test_a_trace_that_cannot_be_made_is_infeasible():
-    matrix, bounds = network(0)
+@pytest.mark.parametrize(("unlimited", "least_growth"), [(1000.0, 1e-2), (999_999.0, 1e-3)])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trace_that_cannot_be_made_is_infeasible(seed, unlimited, least_growth):
+    matrix, bounds = network(seed, unlimited)
     cofactor = np.flatnonzero(matrix[:, GROWTH] == -1e-6)[0]
     bounds[:GROWTH][matrix[cofactor, :GROWTH] != 0] = 0
-    assert ending(solve(model(matrix, bounds, 0.01))) == "infeasible"
+    assert ending(solve(model(matrix, bounds, least_growth))) == "infeasible"

@@ -91,6 +91,18 @@ def test_large_terms_that_cancel_in_a_row():
     assert_optimum(m, 1000 / 30 - 1000)
 
 
+@pytest.mark.parametrize(("most", "tiny"), [(3000, 1e-9), (10_000, 1e-8)])
+def test_tangents_too_large_for_the_linear_program_prove_nothing(most, tiny):
+    m = pyo.ConcreteModel()
+    m.x, m.follower = pyo.Var(range(2), bounds=(0, most)), pyo.Block()
+    m.follower.y = y = pyo.Var(bounds=(0, None))
+    m.follower.cap = pyo.Constraint(expr=y <= m.x[0] + m.x[1])
+    m.follower.floor, m.follower.cost = pyo.Constraint(expr=y >= tiny), pyo.Objective(expr=-y)
+    m.ball = pyo.Constraint(expr=m.x[0] ** 4 + m.x[1] ** 4 <= 2 * (most / 2) ** 4)
+    m.cost = pyo.Objective(expr=-y)
+    assert solve(m, max_individuals=10).problem.lower_bound <= -most * (1 - 1e-6)
+
+
 def test_a_flat_constraint_is_not_an_impossible_one():
     m, _, y = echo((1, None))
     m.leader.cost, m.leader.far = pyo.Objective(expr=y), pyo.Constraint(expr=pyo.log(y) >= 20)

@@ -20,6 +20,7 @@ from .outcome import FAILED, INFEASIBLE, UNBOUNDED, LocalSolver, Outcome, Status
 
 MOST_TANGENTS = 100
 ACCURACY = 2e-8
+CONTRADICTION = 1e-5  # a bound this far above a feasible value shows the linear program unreliable
 STEEPEST = 1e9  # a steeper tangent would make the linear program unreliable
 REACH = 10  # of the box that replaces an unbounded program, in units of the point's size
 
@@ -87,6 +88,9 @@ class ConvexEvaluator:
             lowest = self._solve_tangents(lower, upper, self._cost)
             if lowest is INFEASIBLE and not best.solved:
                 return INFEASIBLE
+            if best.solved and lowest.solved and self._gap(best, lowest) < -CONTRADICTION:
+                bound = -math.inf
+                break
             bound = max(bound, lowest.bound) if lowest.solved else bound
             if bound >= cutoff:
                 return Outcome(Status.ABOVE_CUTOFF, bound)
@@ -94,7 +98,7 @@ class ConvexEvaluator:
                 # By convexity, a point that is the best in a wide box around it is the best.
                 centre = best.values[:width] if best.solved else point
                 lowest = self._solve_tangents(*_boxed(lower, upper, centre), self._cost)
-            if not lowest.solved:
+            if not lowest.solved or (best.solved and self._gap(best, lowest) < -CONTRADICTION):
                 break
             best = replace(best, slopes=lowest.slopes)
             if self._closes(best, lowest):
@@ -105,8 +109,11 @@ class ConvexEvaluator:
         return replace(best, bound=min(bound, best.value))
 
     def _closes(self, best: Outcome, lowest: Outcome) -> bool:
+        return best.solved and lowest.solved and self._gap(best, lowest) <= ACCURACY
+
+    def _gap(self, best: Outcome, lowest: Outcome) -> float:
         size = 1 + abs(best.value - self._program.objective.constant)
-        return best.solved and lowest.solved and best.value - lowest.value <= ACCURACY * size
+        return (best.value - lowest.value) / size
 
     def _flatness(self, point: Array) -> float:
         """Far from the origin, a slope below HiGHS's tolerance can hide a large gain."""

@@ -13,12 +13,11 @@ from scipy.sparse.linalg import cg
 from .arrays import ROUNDING, Array, Sparse
 from .bilevel import Bilevel, Followers, Rows
 from .function import Constraint, Function
+from .magnification import NOISE_BITS, magnification
 
 OUTLIER_BITS = 7  # a coefficient further than this from 1, like a big-M, loses its weight
 # A size that is scaled too small would drown in the tolerances, which is worse than one too large.
 SMALLEST_SIZE_BITS = -10
-TRACE_BITS = -17  # the same for a trace; usual values may grow by as many bits to make room
-NOISE_BITS = -38  # a size below this is a rounding error
 
 
 @dataclass(frozen=True)
@@ -36,47 +35,12 @@ class Scaling:
 def scale(problem: Bilevel) -> tuple[Bilevel, Scaling]:
     scaling = _choose(problem)
     scaled = _apply(problem, scaling)
-    if (factor := _magnification(scaled)) == 1:
+    if (factor := magnification(scaled)) == 1:
         return scaled, scaling
     columns = scaling.columns.copy()
     columns[np.setdiff1d(np.arange(problem.y.stop), problem.integer)] /= factor
     scaling = Scaling(columns, *(factor * each for each in astuple(scaling)[1:]))
     return _apply(problem, scaling), scaling
-
-
-def _magnification(scaled: Bilevel) -> float:
-    """Enough to lift a trace, like a cofactor's flux, out of the tolerances.
-
-    Rows with a limit of 0 can pass on the least size, times the spread of their coefficients.
-    """
-    is_real = np.ones(len(scaled.objective.linear), bool)
-    is_real[scaled.integer] = False
-    balances, sizes = [], [scaled.lower, scaled.upper]
-    for rows in (scaled.rows, scaled.followers.rows):
-        row = np.repeat(np.arange(len(rows)), np.diff(rows.matrix.indptr))
-        entries, largest = (
-            np.abs(rows.matrix.data) * is_real[rows.matrix.indices],
-            np.ones(len(rows)),
-        )
-        np.maximum.at(largest, row, entries)
-        balances.append(entries[((rows.lower == 0) | (rows.upper == 0))[row]])
-        sizes += [rows.lower / largest, rows.upper / largest]
-    entries = np.concatenate(balances)
-    spread = entries.max(initial=1.0) / _least(entries)
-    wanted = 2.0**TRACE_BITS * spread / _least(np.concatenate(sizes))
-    # A tiny size alone, like a bound of 1e-6 under a logarithm, makes no trace.
-    room = min(spread, 2.0**-TRACE_BITS * _gentlest_curve(scaled))
-    return 2.0 ** max(round(np.log2(min(wanted, room))), 0)
-
-
-def _gentlest_curve(scaled: Bilevel) -> float:
-    """Magnifying flattens the leader's functions, until their slopes too pass for 0."""
-    functions = [scaled.objective, *(each.body for each in scaled.constraints)]
-    return min((_least(each.arguments.data) for each in functions if each.terms), default=1.0)
-
-
-def _least(values: Array) -> float:
-    return np.min(np.abs(values), where=np.abs(values) > 2.0**NOISE_BITS, initial=1.0)
 
 
 def _apply(problem: Bilevel, scaling: Scaling) -> Bilevel:
