@@ -167,9 +167,11 @@ class _Fit:
         is_data = sizes > ROUNDING * np.repeat(most, np.diff(matrix.indptr))
         self.add(sizes * (is_data & ~is_integer), 1.0, row_of_entry, column_of_entry)
         self.add(matrix.data[is_integer], 0.05, row_of_entry[is_integer], is_size=True)
+        is_switched = np.isin(factors, row_of_entry[is_integer])  # and so is its row's limit
         for limits in (rows.lower, rows.upper):
-            is_data = np.abs(limits) > 1e3 * ROUNDING * least
-            self.add(np.where(is_data, limits, 0.0), 0.5, factors, is_size=True)
+            limits = np.where(np.abs(limits) > 1e3 * ROUNDING * least, limits, 0.0)
+            self.add(limits[~is_switched], 0.5, factors[~is_switched], is_size=True)
+            self.add(limits[is_switched], 0.05, factors[is_switched], is_size=True)
 
     def add_function(self, function: Function, row: int, columns: Array) -> None:
         self.add(function.linear, 0.3, row, columns)
