@@ -1,11 +1,12 @@
 """What may be said of a finished run: its verified point, its status, and why."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pyomo.opt import TerminationCondition as Ending
 
 from .fitness.reaction import Reaction, TieRisk
+from .modeling.traces import unresolved_trace
 from .modeling.translation import Translation
 from .modeling.verification import satisfies_model
 from .problem.conditions import Point
@@ -36,6 +37,7 @@ class Conclusion:
     point: Point | None = None
     ties: TieRisk | None = None
     conflict: list[str] = field(default_factory=list)
+    is_outright: bool = False  # a conflict that even the tolerances leave standing
 
 
 def without_point(reason: str, bound: float = -math.inf) -> Conclusion:
@@ -44,12 +46,32 @@ def without_point(reason: str, bound: float = -math.inf) -> Conclusion:
 
 
 def conclude(translation: Translation, run: Run, reason: str) -> Conclusion:
+    conclusion = _as_computed(translation, run, reason)
+    if conclusion.is_outright or conclusion.ending is Ending.unbounded:
+        return conclusion
+    if (culprit := unresolved_trace(translation, conclusion.point)) is None:
+        return conclusion
+    ending = Ending.feasible if conclusion.point else Ending.noSolution
+    message = (
+        f"{'A doubtful point' if conclusion.point else 'No point was found'}, and nothing was "
+        f"proved, since an amount in '{culprit.name}' is too small to tell from 0. "
+        "Raise it, or lower the model's largest bounds and big-Ms."
+    )
+    ending = CUT_SHORT.get(reason, ending)
+    return replace(conclusion, ending=ending, message=message, bound=-math.inf, conflict=[])
+
+
+def _as_computed(translation: Translation, run: Run, reason: str) -> Conclusion:
     if reason == "unbounded":
         message = "Unbounded. Along a ray of optimal answers, the leader gains without limit."
         return Conclusion(Ending.unbounded, "proof", message, value=-math.inf)
     if reason == "proof" and not run.incumbent.points:
-        message, names = _explain(translation, diagnose(run.job, run.effort.deadline))
-        return Conclusion(Ending.infeasible, reason, message, math.inf, conflict=names)
+        diagnosis = diagnose(run.job, run.effort.deadline)
+        message, names = _explain(translation, diagnosis)
+        outright = diagnosis.kind == "conflict"
+        return Conclusion(
+            Ending.infeasible, reason, message, math.inf, conflict=names, is_outright=outright
+        )
     for value, point in reversed(run.incumbent.points):
         reaction = Reaction(translation.conditions, point)
         if not (satisfies_model(translation, point) and reaction.is_optimal()):

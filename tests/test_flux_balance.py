@@ -78,3 +78,16 @@ def test_a_trace_that_cannot_be_made_is_infeasible(seed, unlimited, least_growth
     cofactor = np.flatnonzero(matrix[:, GROWTH] == -1e-6)[0]
     bounds[:GROWTH][matrix[cofactor, :GROWTH] != 0] = 0
     assert ending(solve(model(matrix, bounds, least_growth))) == "infeasible"
+
+
+@pytest.mark.parametrize(("unlimited", "least_growth"), [(1e6, 1e-6), (1e6, 1e-4), (1e9, 0.1)])
+def test_a_trace_beyond_double_precision_is_never_part_of_a_proof(unlimited, least_growth):
+    doubts = 0
+    for seed in range(12):
+        data = *network(seed, unlimited), least_growth
+        results, best = solve(model(*data)), best_output(*data)
+        assert results.problem.upper_bound >= best - 1e-5
+        if results.solver.objective != approx(best, abs=1e-5):
+            assert ending(results) in ("feasible", "noSolution")
+            doubts += "too small to tell from 0" in results.solver.termination_message
+    assert doubts

@@ -15,13 +15,21 @@ NOISE_BITS = -38  # a size below this is a rounding error
 def magnification(scaled: Bilevel) -> float:
     """Rows with a limit of 0 can pass on the least size, over the spread of their coefficients."""
     coefficients, sizes = _balances_and_sizes(scaled)
-    spread = coefficients.max(initial=1.0) / _least(coefficients)
+    spread = _spread(coefficients)
     factor = LEAST_TRACE * spread / _least(sizes)
     if spread > USUAL_SPREAD:  # a chain of such rows can pass on less still
         factor = max(factor, LARGEST_SIZE / sizes[np.isfinite(sizes)].max(initial=1.0))
     else:  # a tiny size alone, like a bound of 1e-6 under a logarithm, makes no trace
         factor = min(factor, spread)
     return 2.0 ** max(round(np.log2(min(factor, _most(scaled)))), 0)
+
+
+def has_traces(scaled: Bilevel) -> bool:
+    return _spread(_balances_and_sizes(scaled)[0]) > USUAL_SPREAD
+
+
+def _spread(coefficients: Array) -> float:
+    return coefficients.max(initial=1.0) / _least(coefficients)
 
 
 def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
