@@ -37,6 +37,15 @@ def on_call(monkeypatch, owner, name, number, action):
     monkeypatch.setattr(owner, name, wrapped)
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts its background jobs with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("heeding_ctrl_c")
 @pytest.mark.parametrize("presses", [1, 2])
 def test_ctrl_c_returns_the_best_point(monkeypatch, presses):
     def press():
@@ -45,7 +54,7 @@ def test_ctrl_c_returns_the_best_point(monkeypatch, presses):
 
     on_call(monkeypatch, Tree, "_relax", 10, press)
     m, optimum = reference(*HARD)
-    results = solve(m, time_limit=600)
+    results = solve(m, time_limit=60)
     assert ending(results) == "userInterrupt"
     assert results.solver.objective == approx(pyo.value(m.leader.cost))
     assert -math.inf < results.problem.lower_bound < optimum
