@@ -91,8 +91,7 @@ def _explain(translation: Translation, diagnosis: Diagnosis) -> tuple[str, list[
     if diagnosis.kind == "unbounded follower":
         components = [level.block for level in extraction.ownership.followers]
     else:
-        components = extraction.variables[: extraction.problem.y.stop] + extraction.follower_rows
-        components += extraction.leader_rows + extraction.leader_constraints
+        components = extraction.limited_components
     culprits = [components[number] for number in diagnosis.culprits]
     shown = [
         ("the bounds of " if each.is_variable_type() else "") + f"'{each.name}'"

@@ -37,6 +37,12 @@ class Extraction:
     def sense(self) -> int:
         return int(self.ownership.leader.objective.sense)
 
+    @property
+    def limited_components(self) -> list[Any]:
+        """All that can have limits: (x, y), the followers' rows, then the leader's."""
+        primal = self.variables[: self.problem.y.stop]
+        return primal + self.follower_rows + self.leader_rows + self.leader_constraints
+
 
 def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> Extraction:
     """Raises ModelError for a model outside the class."""

@@ -34,9 +34,7 @@ def unresolved_trace(translation: Translation, point: Point | None = None) -> An
     is_balance = (scaled.lower == 0) | (scaled.upper == 0)
     is_lost[entries.row[makes_dust & is_balance[entries.row]]] = True
 
-    components = extraction.variables[: conditions.problem.y.stop]
-    components += extraction.follower_rows + extraction.leader_rows
-    return components[is_lost.argmax()] if is_lost.any() else None
+    return extraction.limited_components[is_lost.argmax()] if is_lost.any() else None
 
 
 def _all_limits(problem: Bilevel) -> Rows:
