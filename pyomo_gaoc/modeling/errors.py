@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pyomo.contrib.solver.common.util import IncompatibleModelError
+
 MOST_NAMES = 5  # in one message
 
 
-class ModelError(ValueError):
+class ModelError(IncompatibleModelError, ValueError):
     """The model is outside the solver's class. The message says what to change."""
+
+    default_message = None
 
 
 def quoted(components: Sequence[Any]) -> str:
