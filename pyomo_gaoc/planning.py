@@ -36,7 +36,7 @@ def plan(translation: Translation, options: Options) -> Job:
         guided=is_guided,
         prove=is_guided if options.prove is None else options.prove,
         vouched_convex=options.convex,
-        seed=options.seed,
+        seed=options.seed or 0,
         max_individuals=individuals,
         start=translation.current_point() if options.warmstart else None,
         local_solver=None if solver is None else partial(cloned.ClonedSolver, translation, solver),

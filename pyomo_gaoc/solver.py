@@ -1,10 +1,9 @@
 """The Pyomo plugin: options in, one run, results out."""
 
-import shlex
 import signal
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,13 +14,15 @@ from pyomo.scripting.solve_config import default_config_block
 from . import results as reporting
 from .conclusion import Conclusion, conclude, without_point
 from .modeling.extraction import extract
+from .modeling.loading import Answer, hand_over, read_answer
 from .modeling.pessimistic import check_pessimistic
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
-from .options import OptionError, Options
+from .options import Options
+from .options.merging import Given, as_mapping, classic_options, stored_options
 from .planning import plan
 from .report.history import History, HistoryRecord
-from .report.log import open_log
+from .report.log import Stopwatch, open_log
 from .run.job import Job
 from .run.pessimistic import PessimisticRun
 from .run.processes import LocalProcesses
@@ -30,15 +31,6 @@ from .run.run import Run
 
 VERSION = (0, 1, 0)
 VERIFYING = 0.5  # the time kept back to verify the point, as a share of that to read the model
-# Pyomo's tools pass these to any solver. gaoc writes no files, and finds the dual Suffix itself.
-IGNORED = (
-    "keepfiles",
-    "symbolic_solver_labels",
-    "file_determinism",
-    "report_timing",
-    "solver_io",
-    "suffixes",
-)
 
 
 @SolverFactory.register(
@@ -49,10 +41,9 @@ class GaocSolver:
 
     name = "gaoc"
 
-    def __init__(self, options: Mapping[str, Any] | str = "", **keywords: Any) -> None:
+    def __init__(self, options: Given = None, **keywords: Any) -> None:
         self.options = Bunch()
-        self.set_options(options)
-        self.set_options({k: v for k, v in keywords.items() if k not in IGNORED})
+        self.set_options(stored_options(options, keywords))
 
     def __enter__(self) -> "GaocSolver":
         return self
@@ -76,34 +67,44 @@ class GaocSolver:
         """The flags of `pyomo solve`."""
         return default_config_block(self, init)[0]
 
-    def set_options(self, options: Mapping[str, Any] | str) -> None:
-        self.options.update(_as_mapping(options))
+    def set_options(self, options: Given) -> None:
+        self.options.update(as_mapping(options))
 
-    def solve(
-        self, model: Any, options: Mapping[str, Any] | str | None = None, **keywords: Any
-    ) -> Any:
+    def solve(self, model: Any, options: Given = None, **keywords: Any) -> Any:
         """Solve a bilevel model. Keywords win over `options`, and those over `self.options`."""
-        started = time.monotonic()
-        text = _as_mapping(keywords.pop("options_string", None) or "")
-        keywords = {name: value for name, value in keywords.items() if name not in IGNORED}
-        chosen = Options.parse(self.options, _as_mapping(options or ""), text, keywords)
-        effort = Effort() if chosen.time_limit is None else Effort(started + chosen.time_limit)
-        with _noting_interrupts(effort):
-            try:
-                translation = _translate(model, chosen, effort)
-            except (Stop, KeyboardInterrupt):
-                timed_out = not effort.interrupted and effort.seconds_left() <= 0
-                ended = without_point(StopReason.TIME_LIMIT if timed_out else StopReason.INTERRUPT)
-                return reporting.describe_run(ended, effort.counts, [], time.monotonic() - started)
-            translation, job = _plan(translation, chosen)
-            conclusion, history = _run(translation, job, chosen, effort, started)
-            results = reporting.describe_run(conclusion, effort.counts, history, 0.0)
-            reporting.describe_problem(results, translation, conclusion)
-            if conclusion.verified is not None:
-                hand_over = reporting.load if chosen.load_solutions else reporting.attach
-                hand_over(results, translation, conclusion.verified.solution)
-        results.solver.wallclock_time = time.monotonic() - started
+        chosen = classic_options(self.options, options, keywords)
+        stopwatch = Stopwatch(chosen.report_timing)
+        results, answer = find_answer(model, chosen, stopwatch)
+        with _noting_interrupts(Effort()):  # so that one Ctrl-C leaves no model half loaded
+            hand_over(model, results, answer, chosen.load_solutions)
+        stopwatch.lap("postsolve")
+        results.solver.wallclock_time = stopwatch.seconds()
         return results
+
+
+def find_answer(model: Any, options: Options, stopwatch: Stopwatch) -> tuple[Any, Answer | None]:
+    """Return the results and their point, if there is one. The model stays as it was."""
+    started = stopwatch.started
+    effort = Effort() if options.time_limit is None else Effort(started + options.time_limit)
+    with _noting_interrupts(effort):
+        try:
+            translation = _translate(model, options, effort)
+        except (Stop, KeyboardInterrupt):
+            timed_out = not effort.interrupted and effort.seconds_left() <= 0
+            ended = without_point(StopReason.TIME_LIMIT if timed_out else StopReason.INTERRUPT)
+            stopwatch.lap("presolve")
+            with open_log(options.tee, options.logfile) as log:
+                log.close(ended.message)
+            return reporting.describe_run(ended, effort.counts, [], stopwatch.seconds()), None
+        translation, job = _plan(translation, options)
+        stopwatch.lap("presolve")
+        conclusion, history = _run(translation, job, options, effort, started)
+        stopwatch.lap("solver")
+        results = reporting.describe_run(conclusion, effort.counts, history, stopwatch.seconds())
+        reporting.describe_problem(results, translation, conclusion)
+        if conclusion.verified is None:
+            return results, None
+        return results, read_answer(translation, conclusion.verified.solution)
 
 
 def _translate(model: Any, options: Options, effort: Effort) -> Translation:
@@ -145,16 +146,6 @@ def _run(
         history.record(run, conclusion.value, conclusion.bound)
         log.close(conclusion.message)
     return conclusion, history.records
-
-
-def _as_mapping(options: Mapping[str, Any] | str) -> dict[str, Any]:
-    if not isinstance(options, str):
-        return dict(options)
-    words = shlex.split(options)
-    for word in words:
-        if "=" not in word:
-            raise OptionError(f"Write each option as name=value, not '{word}'.")
-    return dict(word.split("=", 1) for word in words)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import io
 import os
-from contextlib import redirect_stdout
 
 import pytest
 
@@ -55,7 +54,7 @@ def record(time, objective):
 
 
 def test_the_last_row_is_rewritten_and_ctrl_c_leaves_no_mark(terminal):
-    with redirect_stdout(terminal), open_log(tee=True, logfile=None) as log:
+    with open_log([terminal], logfile=None) as log:
         log.show(record(1.0, 9))
         log.show(record(1.1, -1e20 / 7))
         assert "-1.42857" in terminal.screen()[2]
@@ -70,7 +69,7 @@ def test_the_last_row_is_rewritten_and_ctrl_c_leaves_no_mark(terminal):
 
 
 def test_an_exception_leaves_no_preview(terminal):
-    with pytest.raises(KeyboardInterrupt), redirect_stdout(terminal), open_log(True, None) as log:
+    with pytest.raises(KeyboardInterrupt), open_log([terminal], None) as log:
         log.show(record(1.0, 9))
         log.show(record(1.1, 8))
         raise KeyboardInterrupt

@@ -1,7 +1,9 @@
 """Options, and Pyomo's own ways of calling a solver."""
 
 import importlib.metadata
+import io
 import json
+import logging
 import subprocess
 import sys
 from pathlib import Path
@@ -38,7 +40,7 @@ def test_options_come_three_ways_and_none_outlives_its_call():
     ("options", "message"),
     [
         ({"time_limt": 5}, "no option 'time_limt'. Did you mean 'time_limit'"),
-        ({"time_limit": -1}, "'time_limit' must be a positive number of seconds, not -1"),
+        ({"time_limit": -1}, "'time_limit' must be a positive number of seconds, or 0, not -1"),
         ({"time_limit": float("nan")}, "'time_limit' must be"),
         ({"method": "fast"}, "'guided' or 'paper'"),
         ({"seed": 1.5}, "whole number"),
@@ -50,11 +52,37 @@ def test_options_come_three_ways_and_none_outlives_its_call():
         ({"executor": 4}, "Executor"),
         ({"leader_solver": "no_such_solver"}, "'no_such_solver' is not available"),
         ({"options": "seed"}, "name=value"),
+        ({"tee": "log.txt"}, "a text stream, a logger"),
+        ({"options": {"seed": 1}, "solver_options": {"seed": 2}}, "not both"),
+        ({"options": {"seed": -1}, "seed": 1}, "'seed' must be"),
     ],
 )
 def test_a_bad_option_is_explained(options, message):
     with pytest.raises(ValueError, match=message):
         solve(bard(), **options)
+
+
+def test_tee_takes_a_stream_and_a_logger(caplog, capsys):
+    stream = io.StringIO()
+    solve(bard(), tee=stream)
+    assert stream.getvalue().splitlines()[-1].startswith("Optimal")
+    with caplog.at_level(logging.INFO, "progress"):
+        solve(bard(), tee=logging.getLogger("progress"))
+    assert caplog.messages[-1].startswith("Optimal")
+    assert capsys.readouterr().out == ""
+
+
+def test_a_run_that_ends_while_reading_leaves_no_old_log(tmp_path):
+    solve(bard(), logfile=tmp_path / "log")
+    results = solve(bard(), timelimit=0, logfile=tmp_path / "log")
+    assert ending(results) == "maxTimeLimit"
+    assert (tmp_path / "log").read_text().splitlines()[1:] == [results.solver.termination_message]
+
+
+def test_report_timing_prints_pyomos_lines(capsys):
+    solve(bard(), report_timing=True)
+    lines = [line.split(maxsplit=1)[1] for line in capsys.readouterr().out.splitlines()]
+    assert lines == [f"seconds required for {each}" for each in ("presolve", "solver", "postsolve")]
 
 
 def test_the_pyomo_command(tmp_path):
@@ -69,6 +97,7 @@ def test_the_pyomo_command(tmp_path):
     done = subprocess.run([*command, "--json"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "-12.0" in done.stdout
+    assert "no effect" not in done.stdout + done.stderr
     results = json.loads((tmp_path / "out.json").read_text())
     assert results["Solver"][0]["Termination condition"] == "optimal"
     assert results["Solution"][1]["Variable"]["leader.x"]["Value"] == approx(4)

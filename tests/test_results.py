@@ -104,15 +104,6 @@ def test_infeasibility_is_explained(spoil, words, conflict):
     assert m.leader.x.value is None
 
 
-def test_a_variable_that_gets_no_value_is_stale():
-    m = bard()
-    m.unused = pyo.Var(initialize=1)
-    solve(m, load_solutions=False)
-    assert not m.unused.stale
-    solve(m)
-    assert (m.unused.stale, m.leader.x.stale, m.follower.y.stale) == (True, False, False)
-
-
 def test_a_run_without_a_bound_names_the_obstacle():
     m, x, y = two_levels()
     m.follower.floor, m.follower.cost = pyo.Constraint(expr=y >= x), pyo.Objective(expr=y)

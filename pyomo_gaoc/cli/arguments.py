@@ -9,9 +9,11 @@ from typing import Any
 from .. import __version__
 from ..formats.auxiliary import AUX_SUFFIXES, find_beside
 from ..formats.compression import uncompressed
-from ..options import ALIASES, BOOLEAN, OptionError, Options
+from ..options import BOOLEAN, OptionError, Options, own_name
+from ..options.merging import merge
 
-FLAGS = [each for each in fields(Options) if each.name not in ("executor", "load_solutions", "tee")]
+ONLY_IN_PYTHON = ("executor", "load_solutions", "report_timing", "tee")
+FLAGS = [each for each in fields(Options) if each.name not in ONLY_IN_PYTHON]
 MODEL_SUFFIXES = (".py", ".mps", ".lp")
 STANDARD_OUTPUT = Path("-")
 EPILOG = (
@@ -52,7 +54,7 @@ def parse(words: Sequence[str]) -> Request:
         json_file=None if json == STANDARD_OUTPUT else json,
         options={option.name: getattr(given, option.name) for option in FLAGS},
     )
-    Options.parse(request.options)
+    merge(request.options)
     for output in filter(None, (given.logfile, request.json_file)):
         _check_output(Path(output), request)
     return request
@@ -63,7 +65,7 @@ def _as_flag(word: str) -> str:
     if not word.startswith("--"):
         return word
     name, equals, value = word.removeprefix("--").partition("=")
-    name = ALIASES.get(name, name).replace("_", "-")
+    name = own_name(name).replace("_", "-")
     return f"--{name}{equals}{value}"
 
 

@@ -1,10 +1,10 @@
-"""The progress table."""
+"""The progress table, and the time that each phase took."""
 
 import math
 import os
-import sys
 import textwrap
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import NamedTuple, TextIO
 
@@ -119,14 +119,37 @@ class Log:
             table.keep(record)
 
 
+class Stopwatch:
+    """Prints the lines of Pyomo's `report_timing`."""
+
+    def __init__(self, is_shown: bool) -> None:
+        self.started = time.monotonic()
+        self._lap_started = self.started
+        self._is_shown = is_shown
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def lap(self, phase: str) -> None:
+        now = time.monotonic()
+        if self._is_shown:
+            print(f"{now - self._lap_started:12.2f} seconds required for {phase}")
+        self._lap_started = now
+
+
 @contextmanager
-def open_log(tee: bool, logfile: str | None) -> Iterator[Log]:
+def open_log(tee: Iterable[TextIO] | None, logfile: str | None) -> Iterator[Log]:
     with ExitStack() as stack:
-        streams: list[TextIO] = [sys.stdout] if tee else []
+        streams = list(tee or ())
         if logfile is not None:
             streams.append(stack.enter_context(open(logfile, "w", encoding="utf-8")))
-        tables = [LiveTable(each) if each.isatty() else Table(each) for each in streams]
+        tables = [LiveTable(each) if _is_terminal(each) else Table(each) for each in streams]
         yield Log([stack.enter_context(closing(table)) for table in tables])
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    """A stand-in for sys.stdout may have only `write` and `flush`."""
+    return hasattr(stream, "isatty") and stream.isatty()
 
 
 def _room(terminal: TextIO) -> int:

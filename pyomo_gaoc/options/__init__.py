@@ -4,14 +4,16 @@ import difflib
 import math
 import numbers
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TextIO
 
-from .numerics.tolerances import RELATIVE_GAP
+from pyomo.contrib.solver.common.config import TextIO_or_Logger
 
-ALIASES = {"timelimit": "time_limit"}
+from ..numerics.tolerances import RELATIVE_GAP
+
+ALIASES = {"timelimit": "time_limit", "rel_gap": "relative_gap", "abs_gap": "absolute_gap"}
 TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -55,6 +57,14 @@ BOOLEAN = Check("True or False", lambda value: TRUTHS.get(str(value).lower()))
 PROBABILITY = _number("a number from 0 to 1", lambda number: 0 <= number <= 1)
 
 
+def _streams(value: Any) -> list[TextIO] | None:
+    truth = BOOLEAN.convert(value)
+    try:
+        return TextIO_or_Logger(value if truth is None else truth)
+    except ValueError:
+        return None
+
+
 def _option(default: Any, check: Check, help: str) -> Any:
     return field(default=default, metadata={"check": check, "help": help})
 
@@ -82,12 +92,17 @@ class Options:
         "Which of the follower's optimal answers the leader gets: its best, or with `pessimistic` "
         "its worst.",
     )
-    seed: int = _option(0, _count(0), "Seeds every random choice.")
+    seed: int | None = _option(
+        None,
+        _count(0),
+        "Seeds every random choice; 0 by default. A run that is given a seed and no time limit "
+        "repeats exactly, even on a new installation.",
+    )
     time_limit: float | None = _option(
         None,
-        _number("a positive number of seconds", lambda number: number > 0),
+        _number("a positive number of seconds, or 0", lambda number: number >= 0),
         "Seconds; also `timelimit`. With it, a run ends on a proof, on `target` or on the clock. "
-        "Without it, a run ends after a set amount of work, so it repeats exactly.",
+        "Without it, a run ends after a set amount of work.",
     )
     target: float | None = _option(
         None,
@@ -100,13 +115,13 @@ class Options:
     relative_gap: float = _option(
         RELATIVE_GAP,
         _number("a number from 0 to under 1", lambda number: 0 <= number < 1),
-        "A point is optimal once the bound is within this share of its value.",
+        "A point is optimal once the bound is within this share of its value. Also `rel_gap`.",
     )
     absolute_gap: float | None = _option(
         None,
         _number("a finite number of at least 0", lambda number: 0 <= number < math.inf),
         "The same, in the objective's units. By default 1e-7 of the scaled objective, and at most "
-        "1e-6.",
+        "1e-6. Also `abs_gap`.",
     )
     convex: bool = _option(False, BOOLEAN, "Vouch that a general nonlinear leader is convex.")
     leader_solver: Any = _option(
@@ -145,11 +160,18 @@ class Options:
         _accepting("a concurrent.futures.Executor", lambda value: hasattr(value, "submit")),
         "A `concurrent.futures.Executor` to run the islands on, in place of local processes.",
     )
-    tee: bool = _option(False, BOOLEAN, "Print a progress table.")
+    tee: list[TextIO] | None = _option(
+        None,
+        Check("True or False, a text stream, a logger, or a list of them", _streams),
+        "True prints a progress table. A text stream, a logger or a list of them receives it.",
+    )
     logfile: str | None = _option(
         None,
         _accepting("a path", lambda value: isinstance(value, str | os.PathLike)),
         "Write the progress table to this file.",
+    )
+    report_timing: bool = _option(
+        False, BOOLEAN, "Print the seconds taken to read the model, to solve it and to load it."
     )
     load_solutions: bool = _option(
         True, BOOLEAN, "If False, the point is left for `model.solutions.load_from(results)`."
@@ -164,20 +186,24 @@ class Options:
                 "The paper's method is optimistic. Use method='guided' with ties='pessimistic'."
             )
 
-    @staticmethod
-    def parse(*sources: Mapping[str, Any]) -> "Options":
-        """Later sources win. Raises OptionError for an unknown name or a bad value."""
-        checks = {each.name: each.metadata["check"] for each in fields(Options)}
-        values = {}
-        for name, value in (item for source in sources for item in source.items()):
-            key = ALIASES.get(name, name)
-            if key not in checks:
-                close = difflib.get_close_matches(str(name), checks, n=1)
-                hint = f"Did you mean '{close[0]}'?" if close else f"It has: {', '.join(checks)}."
-                raise OptionError(f"gaoc has no option '{name}'. {hint}")
-            if value is None:
-                continue
-            values[key] = checks[key].convert(value)
-            if values[key] is None:
-                raise OptionError(f"Option '{name}' must be {checks[key].expected}, not {value!r}.")
-        return Options(**values)
+
+CHECKS: dict[str, Check] = {each.name: each.metadata["check"] for each in fields(Options)}
+
+
+def own_name(name: str) -> str:
+    return ALIASES.get(name, name)
+
+
+def checked(name: str, value: Any) -> Any:
+    """Convert an option's value. Raises OptionError for an unknown name or a bad value."""
+    check = CHECKS.get(own_name(name))
+    if check is None:
+        close = difflib.get_close_matches(str(name), CHECKS, n=1)
+        hint = f"Did you mean '{close[0]}'?" if close else f"It has: {', '.join(CHECKS)}."
+        raise OptionError(f"gaoc has no option '{name}'. {hint}")
+    if value is None:
+        return None
+    converted = check.convert(value)
+    if converted is None:
+        raise OptionError(f"Option '{name}' must be {check.expected}, not {value!r}.")
+    return converted
