@@ -14,7 +14,7 @@ from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..problem.program import Program
 from ..problem.sides import Sides
-from .products import linearise
+from .products import StrongDuality
 
 
 class Multipliers(Enum):
@@ -97,7 +97,7 @@ class Conditions:
         is_separable = problem.followers.has_constant_gradient and not with_multipliers
         if is_separable and not problem.uses_duals():
             return Multipliers.SEPARATE, stated
-        functions = [linearise(function, problem, self.sides) for function in stated]
+        functions = list(map(StrongDuality(problem, self.sides).linearise, stated))
         is_rewritten = any(new is not old for new, old in zip(functions, stated, strict=True))
         if is_rewritten or problem.uses_duals():
             return Multipliers.VALUED, functions

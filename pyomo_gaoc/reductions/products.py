@@ -24,7 +24,7 @@ from ..expressions.curvature import is_convex
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import CANCELLATION
-from ..problem.bilevel import Bilevel, Followers
+from ..problem.bilevel import Bilevel
 from ..problem.sides import Sides
 
 # What can settle a weight, the most binding first.
@@ -44,55 +44,121 @@ class Products:
     m_x: Sparse
 
 
-def linearise(function: Function, problem: Bilevel, sides: Sides) -> Function:
-    """A function of (x, y, m) with the same values at the followers' optima, and easier to bound.
+@dataclass(frozen=True)
+class Identities:
+    """The matrices of the left-hand sides, for some of the columns and sides."""
 
-    It is the same object if nothing is gained.
+    cost_slope: Sparse
+    hessian: Sparse
+    on_y: Sparse
+    on_x: Sparse
+
+    def take(self, columns: Array, sides: Array) -> "Identities":
+        return Identities(
+            self.cost_slope[columns],
+            self.hessian[columns][:, columns],
+            self.on_y[sides][:, columns],
+            self.on_x[sides],
+        )
+
+
+class StrongDuality:
+    """Rewrites the functions of one problem.
+
+    Each is matched only with the parts that its products touch, since all other weights are 0.
     """
-    hessian = function.hessian
-    if hessian is None:
-        return function
-    x = problem.x
-    y = problem.y
-    m = slice(problem.primal_count, None)
-    products = Products(hessian[y, x], hessian[m, y], hessian[m, x])
-    if not (products.y_x.nnz or products.m_y.nnz or products.m_x.nnz):
-        return function
-    followers = problem.followers
-    by_column, by_side = _weights(products, followers, sides)
-    if not _are_matched(products, by_column, by_side, followers, sides):
-        return function
 
-    y_y = hessian[y, y]
-    if followers.hessian is not None:
-        weighted = sparse.diags_array(by_column) @ followers.hessian
-        y_y = _sum_without_rounding(y_y, weighted + weighted.T)
-    rest = sparse.block_diag([hessian[x, x], y_y, hessian[m, m]], format="csr")
-    gained = np.r_[np.zeros(problem.x_count), by_column * followers.cost, by_side * sides.limit]
-    replaced = replace(
-        function, linear=function.linear + gained, hessian=rest if rest.nnz else None
-    )
-    if followers.hessian is None:
-        return replaced
+    def __init__(self, problem: Bilevel, sides: Sides) -> None:
+        self._problem = problem
+        followers = problem.followers
+        hessian = followers.hessian_or_zeros()
+        self._identities = Identities(followers.cost_slope, hessian, sides.on_y, sides.on_x)
+        self._right_hand_sides = np.r_[followers.cost, sides.limit]
+        self._part = np.r_[sides.column_part, sides.part]  # of each entry of (y, m)
 
-    mirrored = replace(function, linear=function.linear - gained, hessian=2 * hessian - rest)
-    for form in (function, replaced, mirrored):
-        if _is_convex_or_concave(form):
-            return form
-    # Squares of y are easier to bound than products of multipliers, which have no limits.
-    return replaced if products.m_y.nnz or products.m_x.nnz else function
+    def linearise(self, function: Function) -> Function:
+        """A function of (x, y, m) that is easier to bound, and the same at the followers' optima.
+
+        It is the same object if nothing is gained.
+        """
+        if function.hessian is None:
+            return function
+        problem = self._problem
+        hessian = function.hessian.tocoo()
+        row_kind, column_kind = np.digitize([hessian.row, hessian.col], [problem.y.start, problem.y.stop])
+        is_product = row_kind != column_kind  # the kinds are x, y and m
+        factors = hessian.row[is_product]
+        if not len(factors):
+            return function
+        weights = self._matching_weights(function.hessian, factors)
+        if weights is None:
+            return function
+
+        is_kept = ~is_product
+        entries = (hessian.data[is_kept], (hessian.row[is_kept], hessian.col[is_kept]))
+        rest = sparse.csr_array(entries, hessian.shape)
+        if problem.followers.hessian is not None:
+            rest = _sum_without_rounding(rest, self._new_squares(weights)).tocsr()
+        gained = np.r_[np.zeros(problem.x_count), weights * self._right_hand_sides]
+        replaced = replace(
+            function, linear=function.linear + gained, hessian=rest if rest.nnz else None
+        )
+        if problem.followers.hessian is None:
+            return replaced
+
+        mirrored = replace(
+            function, linear=function.linear - gained, hessian=2 * function.hessian - rest
+        )
+        for form in (function, replaced, mirrored):
+            if _is_convex_or_concave(form):
+                return form
+        # Squares of y are easier to bound than products of multipliers, which have no limits.
+        return replaced if factors.max() >= problem.primal_count else function
+
+    def _matching_weights(self, hessian: Sparse, factors: Array) -> Array | None:
+        """The weight of each entry of (y, m), or None if no weights give the products.
+
+        `factors` are the columns that are in those products.
+        """
+        problem = self._problem
+        touched = factors[factors >= problem.x_count] - problem.x_count
+        is_touched = np.isin(self._part, self._part[touched])
+        columns = np.flatnonzero(is_touched[: problem.y_count])
+        sides = np.flatnonzero(is_touched[problem.y_count :])
+        identities = self._identities.take(columns, sides)
+        y = problem.x_count + columns
+        m = problem.primal_count + sides
+        products = Products(hessian[y][:, problem.x], hessian[m][:, y], hessian[m][:, problem.x])
+        by_column, by_side = _weights(products, identities)
+        if not _are_matched(products, by_column, by_side, identities):
+            return None
+        weights = np.zeros(len(self._part))
+        weights[is_touched] = np.r_[by_column, by_side]
+        return weights
+
+    def _new_squares(self, weights: Array) -> Sparse:
+        """The hessian of the weighted right-hand sides, on (x, y, m)."""
+        problem = self._problem
+        columns = np.flatnonzero(weights[: problem.y_count])
+        rows = self._identities.hessian[columns].tocoo()
+        column = columns[rows.row]
+        places = (problem.x_count + column, problem.x_count + rows.col)
+        width = problem.x_count + len(weights)
+        half = sparse.csr_array((weights[column] * rows.data, places), (width, width))
+        return half + half.T
 
 
 def _are_matched(
-    products: Products, by_column: Array, by_side: Array, followers: Followers, sides: Sides
+    products: Products, by_column: Array, by_side: Array, identities: Identities
 ) -> bool:
     """Whether the left-hand sides, with these weights, add up to the products."""
     per_column = sparse.diags_array(by_column)
     per_side = sparse.diags_array(by_side)
+    on_y = identities.on_y
     return not (
-        _sum_without_rounding(products.y_x, per_column @ followers.cost_slope).nnz
-        or _sum_without_rounding(-products.m_x, per_side @ sides.on_x).nnz
-        or _sum_without_rounding(-products.m_y, sides.on_y @ per_column, per_side @ sides.on_y).nnz
+        _sum_without_rounding(products.y_x, per_column @ identities.cost_slope).nnz
+        or _sum_without_rounding(-products.m_x, per_side @ identities.on_x).nnz
+        or _sum_without_rounding(-products.m_y, on_y @ per_column, per_side @ on_y).nnz
     )
 
 
@@ -111,18 +177,19 @@ def _is_convex_or_concave(function: Function) -> bool:
     return any(is_convex(quadratic.times(sign), -unlimited, unlimited) for sign in (1, -1))
 
 
-def _weights(products: Products, followers: Followers, sides: Sides) -> tuple[Array, Array]:
+def _weights(products: Products, identities: Identities) -> tuple[Array, Array]:
     """The only candidate, of the columns and of the sides.
 
     A product with x gives a weight outright. Each entry of on_y gives the sum of a column's and a
     side's, so the rest follow along a spanning tree.
     """
-    y_count = sides.on_y.shape[1]
+    y_count = identities.on_y.shape[1]
     outright = np.r_[
-        _row_ratios(-products.y_x, followers.cost_slope), _row_ratios(products.m_x, sides.on_x)
+        _row_ratios(-products.y_x, identities.cost_slope),
+        _row_ratios(products.m_x, identities.on_x),
     ]
-    sums = products.m_y.multiply(sides.on_y.power(-1)).todok()
-    order, parents = _spanning_tree(np.isfinite(outright), followers, sides)
+    sums = dict(products.m_y.multiply(identities.on_y.power(-1)).todok().items())
+    order, parents = _spanning_tree(np.isfinite(outright), identities)
     weights = np.nan_to_num(outright).tolist()
     for node, parent in zip(order, parents, strict=True):
         column, side = sorted((node, parent))
@@ -135,26 +202,21 @@ def _weights(products: Products, followers: Followers, sides: Sides) -> tuple[Ar
     return np.array(weights[:y_count]), np.array(weights[y_count:])
 
 
-def _spanning_tree(
-    is_outright: Array, followers: Followers, sides: Sides
-) -> tuple[list[int], list[int]]:
+def _spanning_tree(is_outright: Array, identities: Identities) -> tuple[list[int], list[int]]:
     """The columns and sides whose weight follows from another's, in order, and those others."""
     root = len(is_outright)
-    y_count = sides.on_y.shape[1]
+    y_count = identities.on_y.shape[1]
     nodes = np.arange(root)
     at_zero = np.where(nodes < y_count, COLUMN_AT_ZERO, SIDE_AT_ZERO)
-    side, column = sides.on_y.nonzero()
-    tails = [np.full(root, root), y_count + side]
-    heads = [nodes, column]
+    side, column = identities.on_y.nonzero()
+    first, second = sparse.tril(identities.hessian, k=-1).nonzero()
+    tails = [np.full(root, root), y_count + side, first]
+    heads = [nodes, column, second]
     ranks = [
         np.where(is_outright, BY_PRODUCT_WITH_X, at_zero),
         np.full(len(side), BY_PRODUCT_WITH_MULTIPLIER),
+        np.full(len(first), LIKE_A_NEIGHBOUR),
     ]
-    if followers.hessian is not None:
-        first, second = sparse.tril(followers.hessian, k=-1).nonzero()
-        tails.append(first)
-        heads.append(second)
-        ranks.append(np.full(len(first), LIKE_A_NEIGHBOUR))
     ends = (np.concatenate(tails, dtype=np.int32), np.concatenate(heads, dtype=np.int32))
     graph = sparse.csr_array((np.concatenate(ranks, dtype=float), ends), (root + 1, root + 1))
     order, parent = breadth_first_order(minimum_spanning_tree(graph), root, directed=False)
