@@ -134,6 +134,6 @@ def _name_with_call(extraction: Extraction) -> str | None:
     """A component of the leader's that only Pyomo can evaluate."""
     functions = extraction.problem.functions
     for component, function in zip(extraction.leader_statements, functions, strict=True):
-        if any(term.has_call() for _, term in function.terms):
+        if function.has_call():
             return component.name
     return None

@@ -8,13 +8,13 @@ from pytest import approx
 from scipy import sparse
 
 from pyomo_gaoc.expressions.curvature import is_convex
-from pyomo_gaoc.expressions.expression import Expression
 from pyomo_gaoc.expressions.function import Function
 from pyomo_gaoc.expressions.operators import UNARY, Interval, power
+from pyomo_gaoc.expressions.tape import Step
 
 EXPONENTS = [-3, -2, -1, -0.5, 0.5, 1.5, 2, 3, 4]
 OPERATORS = UNARY | {f"power {exponent}": power(exponent) for exponent in EXPONENTS}
-T = Expression("argument", data=0)
+T = (Step("argument", data=0),)
 
 
 def samples(*intervals):
@@ -37,15 +37,17 @@ def test_the_table_is_true(name):
         assert (sign * np.diff(values, order) >= -1e-12).all(), claim
 
 
-def constant(value):
-    return Expression("constant", data=float(value))
+def with_constant(operation, tape, value):
+    """The operation on the tape's last step and a number."""
+    last = len(tape) - 1
+    return (*tape, Step("constant", data=float(value)), Step(operation, (last, last + 1)))
 
 
-def function_of(expression, weights=(1.0,), sign=1.0):
+def function_of(tape, weights=(1.0,), sign=1.0):
     """Of one argument, whose weights are all stored, even those that are 0."""
     size = len(weights)
     row = sparse.csr_array((np.array(weights), np.arange(size), [0, size]))
-    return Function(0.0, np.zeros(size), None, ((sign, expression),), row, np.zeros(1))
+    return Function(0.0, np.zeros(size), None, ((sign, len(tape) - 1),), row, np.zeros(1), tape)
 
 
 def random_expression(random, depth):
@@ -54,12 +56,12 @@ def random_expression(random, depth):
     inner = random_expression(random, depth - 1)
     match random.integers(5):
         case 0:
-            return Expression("sum", (inner, constant(random.integers(-2, 3))))
+            return with_constant("sum", inner, random.integers(-2, 3))
         case 1:
-            return Expression("product", (constant(random.choice([-1, 0.5])), inner))
+            return with_constant("product", inner, random.choice([-1, 0.5]))
         case 2:
-            return Expression("power", (inner, constant(random.choice(EXPONENTS))))
-    return Expression(str(random.choice(list(UNARY))), (inner,))
+            return with_constant("power", inner, random.choice(EXPONENTS))
+    return (*inner, Step(str(random.choice(list(UNARY))), (len(inner) - 1,)))
 
 
 def test_what_is_called_convex_is_convex_on_a_convex_domain():
@@ -74,9 +76,9 @@ def test_what_is_called_convex_is_convex_on_a_convex_domain():
         points = np.linspace(low, high, 30)[1:-1]
         values = np.array([function.value(np.array([t])) for t in points])
         inside = np.flatnonzero(np.isfinite(values))
-        assert (np.diff(inside) == 1).all(), function.terms
+        assert (np.diff(inside) == 1).all(), function.tape
         bends = np.diff(values[inside], 2)
-        assert (bends >= -1e-9 * (1 + np.abs(values[inside][1:-1]))).all(), function.terms
+        assert (bends >= -1e-9 * (1 + np.abs(values[inside][1:-1]))).all(), function.tape
     assert established > 150
 
 
@@ -84,7 +86,7 @@ def test_what_is_called_convex_is_convex_on_a_convex_domain():
     ("low", "expected"), [(0.0, True), (-5.0, False), (-math.inf, False), (math.nan, False)]
 )
 def test_a_cubic_is_convex_only_where_its_base_is_known_not_to_be_negative(low, expected):
-    cubic = function_of(Expression("power", (T, constant(3))), weights=(1.0, 0.0))
+    cubic = function_of(with_constant("power", T, 3), weights=(1.0, 0.0))
     assert is_convex(cubic, np.array([low, -math.inf]), np.full(2, math.inf)) == expected
 
 

@@ -11,8 +11,8 @@ from pyscipopt import Expr, ExprCons
 from pyscipopt.scip import Term
 from scipy import sparse
 
-from ..expressions.expression import Expression
 from ..expressions.function import Function
+from ..expressions.tape import Step, Tape
 from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import POLE_DISTANCE, ZERO
 from ..problem.mixed import MixedProgram
@@ -27,10 +27,13 @@ UNARY: dict[str, Callable[[Any], Any]] = {
     "cos": pyscipopt.cos,
 }
 CONSTANT = Term()
+# PySCIPOpt writes an expression out as a tree, by recursion.
+DEEPEST_TREE = 400
+LARGEST_TREE = 1_000_000  # nodes
 
 
 class UnsupportedError(Exception):
-    """The program has a function that SCIP lacks."""
+    """The program has a function that SCIP lacks, or one that is too large for it."""
 
 
 class ScipModel:
@@ -113,16 +116,21 @@ class ScipModel:
         if function.hessian is not None:
             half = sparse.triu(function.hessian, format="coo")
             weights = np.where(half.row == half.col, half.data / 2, half.data)
-            for row, column, weight in zip(half.row, half.col, weights.tolist(), strict=True):
-                total += weight * self._columns[row] * self._columns[column]
+            pairs = zip(half.row.tolist(), half.col.tolist(), strict=True)
+            products = [Term(self._columns[row], self._columns[column]) for row, column in pairs]
+            total = Expr(dict(zip(products, weights.tolist(), strict=True)))
         if function.terms:
+            _check_size(function)
             arguments = self._affine(function.arguments, function.offsets)
             matrix = sparse.csr_array(function.arguments, copy=True)
             matrix.eliminate_zeros()
             least = activities(matrix, self._ranges).lower + function.offsets
-            for weight, term in function.terms:
-                _check_poles(term, least)
-                total = total + weight * _translate(term, arguments)
+            steps: list[Any] = []
+            for step in function.tape:
+                _check_pole(step, function.tape, least)
+                steps.append(_translate(step, [steps[each] for each in step.children], arguments))
+            for weight, place in function.terms:
+                total = total + weight * steps[place]
         return total
 
 
@@ -130,36 +138,43 @@ def _finite(bound: float) -> float | None:
     return bound if math.isfinite(bound) else None
 
 
-def _check_poles(expression: Expression, least_arguments: Array) -> None:
+def _check_size(function: Function) -> None:
+    depths: list[int] = []
+    sizes: list[int] = []
+    for step in function.tape:
+        depths.append(1 + max((depths[each] for each in step.children), default=0))
+        sizes.append(1 + sum(sizes[each] for each in step.children))
+    if max(depths) > DEEPEST_TREE or sum(sizes[each] for _, each in function.terms) > LARGEST_TREE:
+        raise UnsupportedError("the size of an expression")
+
+
+def _check_pole(step: Step, tape: Tape, least_arguments: Array) -> None:
     """SCIP cuts off the points near a pole, where the optimum may be."""
-    children = expression.children
-    has_pole = expression.operation in ("log", "log10")
-    if expression.operation == "power" and children[1].operation == "constant":
+    children = [tape[each] for each in step.children]
+    has_pole = step.operation in ("log", "log10")
+    if step.operation == "power" and children[1].operation == "constant":
         has_pole = children[1].data < 0
     if has_pole:
         base = children[0]
         if base.operation != "argument" or least_arguments[base.data] < POLE_DISTANCE:
-            raise UnsupportedError(expression.operation)
-    for child in children:
-        _check_poles(child, least_arguments)
+            raise UnsupportedError(step.operation)
 
 
-def _translate(expression: Expression, arguments: list[Any]) -> Any:
-    children = [_translate(child, arguments) for child in expression.children]
-    match expression.operation:
+def _translate(step: Step, children: list[Any], arguments: list[Any]) -> Any:
+    """Products and powers are general expressions, since a polynomial would be multiplied out."""
+    match step.operation:
         case "argument":
-            return arguments[expression.data]
+            return arguments[step.data]
         case "constant":
-            return float(expression.data)
+            return float(step.data)
         case "sum":
             return sum(children)
         case "product":
-            return children[0] * children[1]
+            return pyscipopt.scip.buildGenExprObj(children[0]) * children[1]
         case "power" if isinstance(children[1], float):
-            # As a general expression, since a polynomial would be multiplied out.
             return pyscipopt.scip.buildGenExprObj(children[0]) ** children[1]
         case "power" if isinstance(children[0], float) and children[0] > 0:
             return pyscipopt.exp(children[1] * math.log(children[0]))
         case name if name in UNARY:
             return UNARY[name](children[0])
-    raise UnsupportedError(expression.operation)
+    raise UnsupportedError(step.operation)

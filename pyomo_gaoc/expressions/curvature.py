@@ -7,7 +7,7 @@ from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import CANCELLATION
 from .function import Function
 from .operators import Interval
-from .shapes import Shape, shape_of
+from .shapes import Shape, shapes_of
 
 LARGEST_DENSE_BLOCK = 3000  # the eigenvalues of a larger one take too long
 
@@ -85,4 +85,5 @@ def _line(columns: Array, weights: Array, offset: float) -> tuple[bytes, float]:
 
 
 def _terms_convex(function: Function, arguments: list[Shape]) -> bool:
-    return all(shape_of(term, arguments).times(weight).convex for weight, term in function.terms)
+    shapes = shapes_of(function.tape, arguments)
+    return all(shapes[place].times(weight).convex for weight, place in function.terms)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
-from .expression import Expression, differentiate
+from .tape import Tape, WeightedSteps, differentiate, nonnegative_arguments
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,10 @@ class Function:
     constant: float
     linear: Array
     hessian: Sparse | None = None
-    terms: tuple[tuple[float, Expression], ...] = ()
+    terms: WeightedSteps = ()
     arguments: Sparse = None
     offsets: Sparse = None
+    tape: Tape = ()  # of the terms
 
     @property
     def is_linear(self) -> bool:
@@ -39,12 +40,8 @@ class Function:
             gradient = gradient + bend
         if self.terms:
             arguments = self.argument_values(point).tolist()
-            slopes = [0.0] * len(arguments)
-            for weight, term in self.terms:
-                term_value, derivatives = differentiate(term, arguments)
-                value += weight * term_value
-                for argument, slope in derivatives.items():
-                    slopes[argument] += weight * slope
+            total, slopes = differentiate(self.tape, self.terms, arguments)
+            value += total
             gradient = gradient + np.array(slopes) @ self.arguments
         return value, gradient
 
@@ -73,7 +70,11 @@ class Function:
 
     def domain(self) -> list[int]:
         """The arguments that must not be negative."""
-        return sorted({each for _, term in self.terms for each in term.nonnegative_arguments()})
+        return sorted(nonnegative_arguments(self.tape, self.terms))
+
+    def has_call(self) -> bool:
+        """Whether it has an operation that only Python can evaluate."""
+        return any(step.operation == "call" for step in self.tape)
 
     def times(self, factor: float) -> "Function":
         return replace(

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .expression import Expression, apply
 from .operators import EVERYWHERE, NONNEGATIVE, UNARY, Interval, UnaryOperator, power
+from .tape import Step, Tape, apply
 
 LOGARITHMS = ("log", "log10")
 SQUARE_ROOT = 0.5
@@ -53,28 +53,36 @@ class Shape:
         return Shape.of_constant(factor)
 
 
-def shape_of(expression: Expression, arguments: list[Shape]) -> Shape:
-    if expression.operation == "argument":
-        return arguments[expression.data]
-    if expression.operation == "constant":
-        is_text = isinstance(expression.data, str)  # as an external function may take
-        return Shape() if is_text else Shape.of_constant(expression.data)
-    children = [shape_of(child, arguments) for child in expression.children]
+def shapes_of(tape: Tape, arguments: list[Shape]) -> list[Shape]:
+    """The shape of each step."""
+    shapes: list[Shape] = []
+    for step in tape:
+        is_argument = step.operation == "argument"
+        shapes.append(arguments[step.data] if is_argument else _shape(step, tape, shapes))
+    return shapes
+
+
+def _shape(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
+    """The shape of a step, from those of the steps before it."""
+    if step.operation == "constant":
+        is_text = isinstance(step.data, str)  # as an external function may take
+        return Shape() if is_text else Shape.of_constant(step.data)
+    children = [shapes[child] for child in step.children]
     if all(child.constant for child in children):
-        return Shape.of_constant(apply(expression, [child.value for child in children]))
-    match expression.operation:
+        return Shape.of_constant(apply(step, [child.value for child in children]))
+    match step.operation:
         case "sum":
             return _sum(children)
         case "product":
-            return _product(expression, children, arguments)
+            return _product(step, tape, shapes)
         case "power":
-            return _power(expression, children, arguments)
+            return _power(step, tape, shapes)
         case "call":
             return Shape()
-    is_logarithm = expression.operation in LOGARITHMS
-    if is_logarithm and _is_sum_of(_is_exponential, expression.children[0], arguments):
+    is_logarithm = step.operation in LOGARITHMS
+    if is_logarithm and _is_sum_of(_is_exponential, step.children[0], tape, shapes):
         return Shape(convex=True)
-    return _composed(UNARY[expression.operation], children[0])
+    return _composed(UNARY[step.operation], children[0])
 
 
 def _composed(outer: UnaryOperator, inner: Shape) -> Shape:
@@ -108,25 +116,26 @@ def _sum(terms: list[Shape]) -> Shape:
     )
 
 
-def _product(expression: Expression, factors: list[Shape], arguments: list[Shape]) -> Shape:
-    left, right = factors
+def _product(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
+    first, second = step.children
+    left = shapes[first]
+    right = shapes[second]
     if left.constant:
         return right.times(left.value)
     if right.constant:
         return left.times(right.value)
-    first, second = expression.children
     if first == second:
         return _composed(power(2), left)
-    for factor, other in ((left, second), (right, first)):
+    for factor, other in ((left, tape[second]), (right, tape[first])):
         if factor.line and other.operation in LOGARITHMS:
-            inner = shape_of(other.children[0], arguments)
+            inner = shapes[other.children[0]]
             if inner.line == factor.line:
                 return Shape(convex=True).times(factor.length / inner.length)  # a t log(b t)
     return Shape()
 
 
-def _power(expression: Expression, children: list[Shape], arguments: list[Shape]) -> Shape:
-    base, exponent = children
+def _power(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
+    base, exponent = (shapes[child] for child in step.children)
     if base.constant and base.value > 0:
         return _composed(UNARY["exp"], exponent.times(math.log(base.value)))
     if not exponent.constant:
@@ -134,23 +143,31 @@ def _power(expression: Expression, children: list[Shape], arguments: list[Shape]
     if exponent.value == 1:
         return base
     is_root = exponent.value == SQUARE_ROOT
-    if is_root and _is_sum_of(_is_square, expression.children[0], arguments):
+    if is_root and _is_sum_of(_is_square, step.children[0], tape, shapes):
         return Shape(convex=True, range=NONNEGATIVE)  # a Euclidean norm
     return _composed(power(exponent.value), base)
 
 
 def _is_sum_of(
-    is_term: Callable[[str, list[Shape]], bool], expression: Expression, arguments: list[Shape]
+    is_term: Callable[[str, list[Shape]], bool], start: int, tape: Tape, shapes: list[Shape]
 ) -> bool:
-    """Whether it adds up such terms and constants, with no negative weight."""
-    shape = shape_of(expression, arguments)
-    if shape.constant:
-        return shape.value >= 0
-    children = [shape_of(child, arguments) for child in expression.children]
-    is_multiple = expression.operation == "product" and any(each.constant for each in children)
-    if is_multiple or expression.operation == "sum":
-        return all(_is_sum_of(is_term, child, arguments) for child in expression.children)
-    return is_term(expression.operation, children)
+    """Whether the step at `start` adds up such terms and constants, with no negative weight."""
+    pending = {start}
+    while pending:
+        deeper: set[int] = set()
+        for place in pending:
+            step = tape[place]
+            children = [shapes[child] for child in step.children]
+            is_multiple = step.operation == "product" and any(each.constant for each in children)
+            if shapes[place].constant:
+                if shapes[place].value < 0:
+                    return False
+            elif is_multiple or step.operation == "sum":
+                deeper.update(step.children)
+            elif not is_term(step.operation, children):
+                return False
+        pending = deeper
+    return True
 
 
 def _is_square(operation: str, children: list[Shape]) -> bool:

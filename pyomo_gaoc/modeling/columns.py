@@ -62,9 +62,10 @@ class Columns:
             terms.constant,
             self.matrix([terms]).toarray()[0],
             self._hessian(terms),
-            tuple(statement.nodes),
+            statement.nodes,
             self.matrix(statement.arguments) if statement.nodes else None,
             np.array([argument.constant for argument in statement.arguments]),
+            statement.tape,
         )
 
     def _hessian(self, terms: Terms) -> Sparse | None:

@@ -1,13 +1,17 @@
 """A copy of a block that can be changed freely, even where it uses what lies outside it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
-from pyomo.common.numeric_types import native_types
-from pyomo.core.expr import identify_variables, replace_expressions
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.expr import LinearExpression, replace_expressions
+
+from .walks import children_first, fold, operands, variables_in
 
 STATEMENTS = (pyo.Constraint, pyo.Objective)
+DEEPEST_CLONED = 100  # levels of an expression; Pyomo's clone recurses several times for each
 
 
 class BlockCopy:
@@ -18,7 +22,7 @@ class BlockCopy:
 
     def __init__(self, block: Any) -> None:
         self._twins: dict[int, Any] = {}  # by the id of the original
-        self.model = block.clone(self._twins)
+        self.model = cloned(block, self._twins)
         for component in list(self.model.component_objects((*STATEMENTS, pyo.Block))):
             if component.is_reference() and self._owns(component):
                 component.parent_block().del_component(component)
@@ -44,8 +48,8 @@ class BlockCopy:
         if id(twin) in self._in_sight:
             twin.activate()
             return twin
-        variables = {id(each): self.twin(each) for each in identify_variables(statement.expr)}
-        expression = replace_expressions(statement.expr, variables)
+        variables = {id(each): self.twin(each) for each in variables_in(statement.expr)}
+        expression = replaced(statement.expr, variables)
         if statement.ctype is pyo.Objective:
             return self._add(pyo.Objective(expr=expression, sense=statement.sense), statement)
         return self._add(pyo.Constraint(expr=expression), statement)
@@ -62,18 +66,60 @@ class BlockCopy:
         return block is not None
 
 
+def cloned(block: Any, twins: dict[int, Any]) -> Any:
+    """A clone of the block. `twins` receives the copy of each component, by id.
+
+    Pyomo is told that each deep expression is its own copy, and it is rebuilt afterwards.
+    """
+    holders = _with_deep_expressions(block)
+    unchanged = {id(each.expr): each.expr for each in holders}
+    twins.update(unchanged)
+    clone = block.clone(twins)
+    for key in unchanged:
+        del twins[key]
+    for holder in holders:
+        if id(holder) in twins:  # it is not, if only a Reference brings it into the block
+            twins[id(holder)].set_value(replaced(holder.expr, twins))
+    return clone
+
+
+def _with_deep_expressions(block: Any) -> list[Any]:
+    """The block's statements and named Expressions that are too deep for Pyomo to clone."""
+    holders = list(block.component_data_objects((*STATEMENTS, pyo.Expression)))
+    roots = [each.expr for each in holders]
+    depth: dict[int, int] = {}
+    for node, children in children_first(roots, lambda at: at if at is roots else operands(at)):
+        depth[id(node)] = 1 + max((depth[id(each)] for each in children), default=0)
+    return [
+        holder
+        for holder, root in zip(holders, roots, strict=True)
+        if depth[id(root)] > DEEPEST_CLONED and not root.is_named_expression_type()
+    ]
+
+
 def has_variable(expression: Any) -> bool:
-    """Unlike `is_fixed`, this evaluates nothing."""
-    return next(identify_variables(expression, include_fixed=False), None) is not None
+    """Whether it has one that is not fixed. Unlike `is_fixed`, this evaluates nothing."""
+    return not all(each.fixed for each in variables_in(expression))
 
 
 def replaced(expression: Any, replacements: dict[int, Any]) -> Any:
     """Unlike `replace_expressions`, this leaves a function of numbers, like log(0), as it is."""
-    if type(expression) in native_types or not expression.is_expression_type():
-        return replacements.get(id(expression), expression)
-    if expression.is_named_expression_type():
-        return replaced(expression.expr, replacements)
-    if expression.is_numeric_type() and expression.polynomial_degree() is not None:
-        return replace_expressions(expression, replacements)
-    arguments = tuple(replaced(each, replacements) for each in expression.args)
-    return expression.create_node_with_local_data(arguments)
+
+    def children_of(node: Any) -> Sequence[Any]:
+        return () if id(node) in replacements else operands(node)
+
+    def replace(node: Any, children: list[Any]) -> Any:
+        if children:
+            return rebuilt(node, children)
+        if isinstance(node, LinearExpression):
+            return replace_expressions(node, replacements)
+        return replacements.get(id(node), node)
+
+    return fold(expression, children_of, replace)
+
+
+def rebuilt(node: Any, children: list[Any]) -> Any:
+    """The node on new children. A named one stays named, so that Pyomo writes it only once."""
+    if node.is_named_expression_type():
+        return ExpressionData(children[0])
+    return node.create_node_with_local_data(tuple(children))

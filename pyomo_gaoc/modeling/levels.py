@@ -37,6 +37,11 @@ class Level:
     def is_submodel(self) -> bool:
         return isinstance(self.block, SubModel)
 
+    @property
+    def how_to_own(self) -> str:
+        """The start of a sentence that says how to give variables to this follower."""
+        return "Take out of fixed=" if self.is_submodel else "Declare on its block"
+
 
 def find_followers(model: Any, given: Any) -> list[Level]:
     """The blocks given; or else those declared as followers; or else those named so."""

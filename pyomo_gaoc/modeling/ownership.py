@@ -9,11 +9,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
-from pyomo.core.expr import identify_variables
 
 from .components import dual_source, is_dual, members
 from .errors import ModelError
 from .levels import LEADER, Level, find_followers
+from .walks import variables_in
 
 UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
@@ -62,7 +62,7 @@ class Ownership:
             if owner != LEADER:
                 raise ModelError(
                     f"Follower '{block.name}' lies inside {self.followers[owner].name}. "
-                    "Only two levels are supported: declare the followers side by side."
+                    "That makes three levels, and gaoc solves only two."
                 )
             owner = self._number[id(block)]
         self._owner[id(block)] = owner
@@ -92,7 +92,9 @@ class Ownership:
         elif kind is pyo.Objective:
             self.level(owner).objectives += self._claim_active(component, owner)
         elif kind not in UNDERSTOOD and any(each.active for each in members(component)):
-            advice = "Rewrite or transform it into constraints, with any binaries in the leader."
+            advice = "Rewrite or transform it into constraints."
+            if owner != LEADER:  # binaries of the leader's would take the choice from the follower
+                advice = "A follower may have only linear constraints on continuous variables."
             if kind is pyo.SOSConstraint:
                 advice += " A clone from single_level is for SCIP: give gaoc the original."
             raise ModelError(
@@ -140,8 +142,8 @@ class Ownership:
     def _claim_for_submodel(self, number: int, level: Level) -> None:
         listed = set(map(id, level.block.leader_variables()))
         for component in level.objectives + level.constraints:
-            for variable in identify_variables(component.expr, include_fixed=False):
-                if id(variable) in listed or is_dual(variable):
+            for variable in variables_in(component.expr):
+                if variable.fixed or id(variable) in listed or is_dual(variable):
                     continue
                 other = self.owner(variable)
                 if other not in (LEADER, number):

@@ -1,9 +1,16 @@
 """Refuse the leaders whose worst case over the followers' ties is not a linear program."""
 
+from typing import Any
+
 import numpy as np
+import pyomo.environ as pyo
 
 from ..reductions.exposure import is_equality, is_linear_in_y, is_reacting
 from .errors import ModelError
+from .levels import LEADER
+from .nonlinear_terms import NonlinearTerm
+from .ownership import Ownership
+from .reader import Reader
 from .translation import Translation
 
 
@@ -12,19 +19,36 @@ def check_pessimistic(translation: Translation) -> None:
     for price in extraction.variables[translation.scaled.duals]:
         raise ModelError(
             f"ties='pessimistic' takes no leader that uses a dual, like '{price.name}'. "
-            "Leave the price out of the leader's objective, constraints and bounds, "
-            "or use ties='optimistic'."
+            "Only ties='optimistic' does."
         )
     problem = translation.conditions.problem
     for component, function in zip(extraction.leader_statements, problem.functions, strict=True):
         if not is_linear_in_y(function, problem):
             raise ModelError(
                 f"ties='pessimistic' needs a leader that is linear in the follower's variables "
-                f"at a fixed x, with factors that are linear in x, and '{component.name}' is not. "
-                "For a term like sqrt(x) * y, constrain a new variable to equal the factor. "
-                "Otherwise use ties='optimistic' and read follower_unique."
+                f"at a fixed x, with factors that are linear in x, and '{component.name}' is not"
+                f"{_find(component, extraction.ownership)} With ties='optimistic', follower_unique "
+                "says whether the follower has ties at the point that is found."
             )
     _check_nothing_waits_for_y(translation)
+
+
+def _find(component: Any, ownership: Ownership) -> str:
+    """The end of a sentence that names the term at fault, with a remedy if there is one."""
+
+    def is_followers(variable: Any) -> bool:
+        return ownership.owner(variable) != LEADER
+
+    body = component.expr if component.ctype is pyo.Objective else component.body
+    terms, nonlinear = Reader().terms(body)
+    if nonlinear and (term := NonlinearTerm.worst_of(nonlinear, is_followers)).own:
+        advice = " Constrain a new variable to equal the factor in x."
+        return f": it has {term}.{advice if term.is_price_times_quantity() else ''}"
+    for factors in terms.products:
+        first, second = (next(filter(is_followers, each.variables), None) for each in factors)
+        if first is not None and second is not None:
+            return f": it has the product {first.name}*{second.name}."
+    return "."  # the term is in a variable that an equality defines by the follower's
 
 
 def _check_nothing_waits_for_y(translation: Translation) -> None:
@@ -42,6 +66,5 @@ def _check_nothing_waits_for_y(translation: Translation) -> None:
             raise ModelError(
                 f"An equality ties the leader's '{name}' to the follower's variables, but with "
                 "ties='pessimistic' the leader decides before it knows the follower's answer. "
-                "If the variable only names a quantity, make it an Expression. "
-                "Otherwise write an inequality."
+                "If the variable only names a quantity, make it an Expression."
             )

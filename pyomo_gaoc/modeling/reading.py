@@ -1,18 +1,21 @@
 """Read objectives and constraints, and say which one is at fault if that fails."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.errors import PyomoException
-from pyomo.core.expr import RangedExpression, identify_variables
+from pyomo.core.expr import RangedExpression
 from pyomo.environ import is_fixed
 
-from ..expressions.expression import Expression
+from ..expressions.tape import Tape, WeightedSteps
 from .errors import ModelError
-from .nodes import NonlinearReader
-from .terms import Terms, read_terms
+from .nodes import TapeWriter
+from .parts import WeightedParts
+from .reader import Reader
+from .terms import Terms
+from .walks import variables_in
 
 INFINITE = 1e20  # a bound this large means none, as in other solvers
 BAD_DATA = (ValueError, TypeError, ArithmeticError, PyomoException)
@@ -26,8 +29,10 @@ class Statement:
     terms: Terms
     lower: float = -math.inf
     upper: float = math.inf
-    nodes: list[tuple[float, Expression]] = field(default_factory=list)
-    arguments: list[Terms] = field(default_factory=list)
+    nonlinear: WeightedParts = ()  # the terms that are not even quadratic
+    nodes: WeightedSteps = ()  # the same, on the tape
+    tape: Tape = ()
+    arguments: Sequence[Terms] = ()
 
     @property
     def is_linear(self) -> bool:
@@ -40,21 +45,21 @@ class Statement:
         yield from self.arguments
 
 
-def read_objective(objective: Any) -> Statement:
+def read_objective(objective: Any, reader: Reader) -> Statement:
     try:
-        return _read(objective, objective.expr)
+        return _read(objective, objective.expr, reader)
     except BAD_DATA as error:
         raise _bad_data("Objective", objective, error) from None
 
 
-def read_constraint(constraint: Any) -> Statement:
+def read_constraint(constraint: Any, reader: Reader) -> Statement:
     if _has_variable_bound(constraint.expr):
         raise ModelError(
             f"Constraint '{constraint.name}' has a variable in a bound. Write two constraints."
         )
     try:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        return _read(constraint, body, *_limits(lower, upper))
+        return _read(constraint, body, reader, *_limits(lower, upper))
     except BAD_DATA as error:
         raise _bad_data("Constraint", constraint, error) from None
 
@@ -82,24 +87,30 @@ def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
 
 
 def _read(
-    component: Any, body: Any, lower: float = -math.inf, upper: float = math.inf
+    component: Any, body: Any, reader: Reader, lower: float = -math.inf, upper: float = math.inf
 ) -> Statement:
     if body is None:
         raise ValueError("it has no expression")
-    terms = read_terms(body)
+    terms, nonlinear = reader.terms(body)
     if not terms.is_finite():
         raise ValueError("a coefficient is not finite")
-    statement = Statement(component, terms, lower, upper)
-    if terms.nonlinear is not None:
-        reader = NonlinearReader()
-        statement.nodes = reader.weighted_terms(terms.nonlinear)
-        statement.arguments = reader.arguments
-    return statement
+    if not nonlinear:
+        return Statement(component, terms, lower, upper)
+    writer = TapeWriter()
+    nodes = writer.write(nonlinear)
+    return Statement(
+        component, terms, lower, upper, nonlinear, nodes, writer.tape, writer.arguments
+    )
 
 
 def _bad_data(kind: str, component: Any, error: Exception) -> ModelError:
     cause = " ".join(str(error).split())
-    for variable in identify_variables(getattr(component, "expr", None)):
+    if isinstance(error, ArithmeticError):
+        return ModelError(
+            f"{kind} '{component.name}' cannot be evaluated ({cause}). "
+            "Check the values of the Params and fixed Vars in it."
+        )
+    for variable in variables_in(getattr(component, "expr", None)):
         if variable.fixed and variable.value is None:
             cause = f"'{variable.name}' is fixed but has no value"
     return ModelError(

@@ -1,15 +1,21 @@
 """The class of models that the solver takes, and what to write instead of anything else."""
 
+import math
 from typing import Any
 
 from .components import is_dual
 from .errors import ModelError, quoted
 from .levels import LEADER, Level
+from .nonlinear_terms import NonlinearTerm
 from .ownership import Ownership
 from .reading import Statement
 
 MOST_COMPONENTS = 2_000_000  # variables, and constraints
 MOST_NONZEROS = 20_000_000
+USE_A_COPY = (  # the leader then chooses nothing: the equality decides the copy
+    "put a new variable of the leader's in its place, and make the two equal in a constraint of "
+    "the leader's"
+)
 
 
 def check_size(count: int, limit: int, what: str) -> None:
@@ -19,45 +25,57 @@ def check_size(count: int, limit: int, what: str) -> None:
 
 def check_product_sizes(statement: Statement) -> None:
     for left, right in statement.terms.products:
-        if len(left.variables) * len(right.variables) > MOST_NONZEROS:
+        if len(left.variables) * len(right.variables) <= MOST_NONZEROS:
+            continue
+        if len(left.merged().variables) * len(right.merged().variables) > MOST_NONZEROS:
             raise ModelError(
                 f"'{statement.component.name}' multiplies long sums, which gives over "
                 f"{MOST_NONZEROS:,} nonzeros. Define a variable equal to each, and multiply those."
             )
 
 
-def check_follower_row(row: Statement) -> None:
-    if row.nodes:
-        raise ModelError(
-            f"Follower constraint '{row.component.name}' has a nonlinear term, but must be linear, "
-            "except that one binary of the leader's may multiply a variable. "
-            "For a term in the leader's variables alone, define a leader variable equal to it."
-        )
+def check_follower_row(row: Statement, ownership: Ownership) -> None:
+    if not row.nonlinear:
+        return
+    number = ownership.owner(row.component)
+    term = _refused_term(row, number, ownership)
+    advice = ""
+    if not term.own:
+        advice = " Define a variable of the leader's equal to that term, and use it here."
+    elif term.is_curve():
+        advice = _if_the_limit_is_convex(row)
+    raise ModelError(
+        f"Follower constraint '{row.component.name}' has {term}, but must be linear, "
+        f"except that one binary of the leader's may multiply a variable.{advice}"
+        f"{_if_misplaced(term, ownership.followers[number])}"
+    )
 
 
 def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership) -> ModelError:
     """Neither factor is a binary of the leader's."""
-    for variable in filter(is_dual, (first, second)):
-        return refuse_foreign(row, variable, ownership)
+    number = ownership.owner(row.component)
+    for variable in (first, second):
+        if _is_foreign(variable, number, ownership):
+            return refuse_foreign(row, variable, ownership)
     leaders = [each for each in (first, second) if ownership.owner(each) == LEADER]
     if not leaders:
-        level = ownership.followers[ownership.owner(first)]
-        advice = "Replace a convex limit by linear pieces."
-        advice += if_the_leader_decides([first] if first is second else [first, second], level)
+        variables = [first] if first is second else [first, second]
+        advice = _if_the_limit_is_convex(row)
+        advice += if_the_leader_decides(variables, ownership.followers[number])
     elif len(leaders) == 1:
         advice = (
-            f"If '{leaders[0].name}' is only ever 0 or 1, give it the domain Binary. If a few "
+            f" If '{leaders[0].name}' is only ever 0 or 1, give it the domain Binary. If a few "
             "levels will do, write in its place the sum of each level times a Binary of its own, "
             "and let the leader choose one."
         )
     else:
-        advice = "Define a leader variable equal to the product, and use that."
+        advice = " Define a leader variable equal to the product, and use that."
     rule = "only a binary of the leader's may multiply a variable there"
     if len(leaders) != 1:
         rule = "it must be linear"
     return ModelError(
         f"Follower constraint '{row.component.name}' has the product {first.name}*{second.name}, "
-        f"but {rule}. {advice}"
+        f"but {rule}.{advice}"
     )
 
 
@@ -72,27 +90,36 @@ def refuse_missing_bound(row: Statement, variable: Any, is_upper: bool) -> Model
 
 
 def check_follower_objective(objective: Statement, number: int, ownership: Ownership) -> None:
-    for argument in objective.arguments:
-        for variable in argument.variables:
-            if ownership.owner(variable) == number:
-                raise ModelError(
-                    f"Follower objective '{objective.component.name}' has a nonlinear term in "
-                    f"'{variable.name}', but each term must be (a + b * x) * y, or a constant "
-                    "times two of the follower's variables, so x may not weigh a square. Replace "
-                    "another convex cost by linear pieces; where y has a price that is nonlinear "
-                    "in x, define a leader variable equal to that price."
-                    f"{if_the_leader_decides([variable], ownership.followers[number])}"
-                )
+    variables = (each for argument in objective.arguments for each in argument.variables)
+    if not any(ownership.owner(each) == number for each in variables):
+        return
+    term = _refused_term(objective, number, ownership)
+    if term.is_price_times_quantity():
+        advice = (
+            f"Define a variable of the leader's equal to the factor in {quoted(term.others)}, "
+            "and multiply by that."
+        )
+    elif term.is_curve():
+        shape = "convex" if term.weight * int(objective.component.sense) > 0 else "concave"
+        advice = f"If that term is {shape}, linear pieces can approximate it."
+    else:
+        advice = "For a convex follower, give its optimality conditions to a global solver."
+    raise ModelError(
+        f"Follower objective '{objective.component.name}' has {term}, but a term in the follower's "
+        f"variables must be (a + b * x) * y, or a constant times two of them. {advice}"
+        f"{_if_misplaced(term, ownership.followers[number])}"
+    )
 
 
 def check_domain(variable: Any, ownership: Ownership) -> None:
     if variable.is_continuous():
         return
     if (owner := ownership.owner(variable)) != LEADER:
-        advice = if_the_leader_decides([variable], ownership.followers[owner])
+        kind = "integer" if variable.is_integer() else "discrete"
         raise ModelError(
-            f"Follower variable '{variable.name}' is integer, but a follower must be convex. "
-            f"Give it a continuous domain, such as UnitInterval for Binary.{advice}"
+            f"Follower variable '{variable.name}' is {kind}, but a follower's must be continuous. "
+            "Relaxing it may change the follower's answers: such a model is for a mixed-integer "
+            f"bilevel solver.{if_the_leader_decides([variable], ownership.followers[owner])}"
         )
     if not variable.is_integer():
         raise ModelError(
@@ -104,19 +131,22 @@ def check_domain(variable: Any, ownership: Ownership) -> None:
 def refuse_without_variables(level: Level) -> ModelError:
     return ModelError(
         f"No unfixed variable is used by {level.name}. "
-        "Declare the variables that it decides on its block."
+        f"{level.how_to_own} the variables that it decides, and leave them unfixed."
     )
 
 
 def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) -> ModelError:
     """A follower uses a variable that is neither its own nor a decision of the leader's."""
-    start = f"'{statement.component.name}' belongs to a follower but uses '{variable.name}'"
     if is_dual(variable):
-        return ModelError(f"{start}, a DualOf. Only the leader may use duals: move it there.")
-    owner = ownership.followers[ownership.owner(variable)]
+        found = "a DualOf. Only the leader may use duals"
+    else:
+        found = (
+            f"a variable of {ownership.followers[ownership.owner(variable)].name}. "
+            "Followers must be independent, but for products in their objectives"
+        )
     return ModelError(
-        f"{start}, a variable of {owner.name}. Followers must be independent, but for products in "
-        "their objectives: merge the two into one block, or let the leader own what they share."
+        f"'{statement.component.name}' belongs to a follower but uses '{variable.name}', {found}. "
+        f"If the follower takes it as given, {USE_A_COPY}."
     )
 
 
@@ -126,8 +156,9 @@ def refuse_unequal_rivals(own: Any, rival: Any, ownership: Ownership) -> ModelEr
     return ModelError(
         f"The product {own.name}*{rival.name} weighs differently in '{first.name}' and in "
         f"'{second.name}'. Followers must be independent, or rivals to whom each such product "
-        "costs the same, as in a Cournot market. Scale one objective so that it does, "
-        "or let the leader own what they share."
+        "costs the same, as in a Cournot market. If positive factors on the objectives make all "
+        "of them do so, multiply by those, which changes no answer. Otherwise, wherever a follower "
+        f"uses a rival's variable, {USE_A_COPY}."
     )
 
 
@@ -155,3 +186,29 @@ def if_the_leader_decides(variables: list[Any], level: Level) -> str:
     which = f"'{variables[0].name}'" if len(variables) == 1 else f"one of {quoted(variables)}"
     remedy = "list it in fixed=" if level.is_submodel else "declare it outside the follower"
     return f" If the leader decides {which}, {remedy}."
+
+
+def _refused_term(statement: Statement, number: int, ownership: Ownership) -> NonlinearTerm:
+    """The nonlinear term to name. Raises ModelError if it has a variable that it may not use."""
+    term = NonlinearTerm.worst_of(statement.nonlinear, lambda each: ownership.owner(each) == number)
+    for variable in term.others:
+        if _is_foreign(variable, number, ownership):
+            raise refuse_foreign(statement, variable, ownership)
+    return term
+
+
+def _is_foreign(variable: Any, number: int, ownership: Ownership) -> bool:
+    return is_dual(variable) or ownership.owner(variable) not in (LEADER, number)
+
+
+def _if_the_limit_is_convex(row: Statement) -> str:
+    """A sentence of advice, but none for a row with two sides, which cannot be convex."""
+    if math.isfinite(row.lower) and math.isfinite(row.upper):
+        return ""
+    return " If the constraint is convex, linear pieces can approximate it."
+
+
+def _if_misplaced(term: NonlinearTerm, level: Level) -> str:
+    """A sentence of advice, if the term may have a variable that was meant for the leader."""
+    is_likely = len(term.own) > 1 or (term.own and level.is_submodel)
+    return if_the_leader_decides(term.own, level) if is_likely else ""

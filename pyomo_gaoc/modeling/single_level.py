@@ -18,11 +18,15 @@ from pyomo.core.expr import MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 
 from .components import is_dual
+from .copying import cloned
 from .duals import constraint_of
 from .extraction import extract
+from .reader import Reader
 from .reading import INFINITE
+from .walks import size_as_tree
 
 SIDE_SUFFIXES = {1: ".lb", -1: ".ub"}  # by the sign of a side
+LARGEST_TREE = 10**7  # nodes that Pyomo's reader may visit
 
 
 def single_level(model: Any, follower: Any = None) -> Any:
@@ -32,7 +36,7 @@ def single_level(model: Any, follower: Any = None) -> Any:
     """
     extraction = extract(model, follower)
     twins: dict[int, Any] = {}  # the clone of each component, by id
-    clone = model.clone(twins)
+    clone = cloned(model, twins)
 
     def twin(component: Any) -> Any:
         return twins.get(id(component), component)
@@ -72,7 +76,7 @@ class _OptimalityConditions:
         sense = int(objective.sense)
         variables = {}
         terms = defaultdict(list)  # of each variable's stationarity
-        for variable, slope in self._gradient(objective.expr, own):
+        for variable, slope in _gradient(objective.expr, own):
             variables[id(variable)] = variable
             terms[id(variable)].append(sense * slope)
         for constraint in constraints:
@@ -82,7 +86,7 @@ class _OptimalityConditions:
             else:
                 dual = self._add_sides(constraint.name, lower, body, upper)
             self._duals[id(constraint)] = sense * dual
-            for variable, slope in self._gradient(body, own):
+            for variable, slope in _gradient(body, own):
                 variables[id(variable)] = variable
                 terms[id(variable)].append(-slope * dual)
         for key, variable in variables.items():
@@ -116,15 +120,37 @@ class _OptimalityConditions:
             difference += sign * multiplier
         return difference
 
-    def _gradient(self, expression: Any, own: set[int]) -> Iterator[tuple[Any, Any]]:
-        """The terms of the derivative in each variable of a follower's."""
-        found = generate_standard_repn(expression, compute_values=False)  # Params stay mutable
-        if found.nonlinear_expr is not None:  # perhaps only for want of their values, as in y**p
-            found = generate_standard_repn(expression)
-        terms = list(zip(found.linear_vars, found.linear_coefs, strict=True))
-        for (first, second), weight in zip(
-            found.quadratic_vars, found.quadratic_coefs, strict=True
-        ):
-            terms.append((first, weight * second))
-            terms.append((second, weight * first))
-        return (term for term in terms if id(term[0]) in own)
+
+def _gradient(expression: Any, own: set[int]) -> list[tuple[Any, Any]]:
+    """The terms of the derivative in each variable of a follower's."""
+    terms = _mutable_gradient(expression)
+    if terms is None:
+        terms = list(_numeric_gradient(expression))
+    return [term for term in terms if id(term[0]) in own]
+
+
+def _mutable_gradient(expression: Any) -> list[tuple[Any, Any]] | None:
+    """The terms with their Params, or None if Pyomo cannot read it so."""
+    if size_as_tree(expression) > LARGEST_TREE:
+        return None
+    try:
+        found = generate_standard_repn(expression, compute_values=False)
+    except RecursionError:
+        return None
+    if found.nonlinear_expr is not None:  # perhaps only for want of their values, as in y**p
+        return None
+    terms = list(zip(found.linear_vars, found.linear_coefs, strict=True))
+    for (first, second), weight in zip(found.quadratic_vars, found.quadratic_coefs, strict=True):
+        terms.append((first, weight * second))
+        terms.append((second, weight * first))
+    return terms
+
+
+def _numeric_gradient(expression: Any) -> Iterator[tuple[Any, Any]]:
+    """The terms with the Params' present values. Nonlinear terms hold only x, and are left out."""
+    terms, _ = Reader().terms(expression)
+    yield from terms.entries()
+    for left, right in terms.products:
+        for factor, other in ((left, right), (right, left)):
+            value = sum(weight * variable for variable, weight in other.entries())
+            yield from ((variable, weight * value) for variable, weight in factor.entries())

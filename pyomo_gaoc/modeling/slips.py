@@ -4,7 +4,6 @@ import logging
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 
 from ..numerics.tolerances import VERIFICATION
 from .components import members
@@ -12,6 +11,7 @@ from .errors import ModelError, quoted
 from .levels import LEADER
 from .ownership import Held, Ownership
 from .reading import Statement, read_bounds
+from .walks import variables_in
 
 logger = logging.getLogger(__name__)
 
@@ -19,9 +19,9 @@ OWNED_KINDS = (pyo.Var, pyo.Constraint, pyo.Objective, pyo.Block)
 
 
 def warn_of_declarations(ownership: Ownership) -> None:
-    for level in ownership.followers:
+    for number, level in enumerate(ownership.followers):
         if level.is_submodel and not level.block.leader_variables():
-            logger.warning("SubModel '%s' has no fixed=, so it owns all it uses.", level.block.name)
+            _warn_of_missing_fixed(number, ownership)
     for reference in ownership.references:
         _warn_of_reference(reference, ownership)
     _warn_of_fixed_values(ownership)
@@ -35,15 +35,26 @@ def warn_of_indifference(cost: Statement, number: int, ownership: Ownership) -> 
             if ownership.owner(variable) == number:
                 return
             used[id(variable)] = variable
-    written = identify_variables(cost.component.expr)  # also if fixed, or with a coefficient of 0
+    written = variables_in(cost.component.expr)  # also if fixed, or with a coefficient of 0
     if not used or any(ownership.owner(each) == number for each in written):
         return
     level = ownership.followers[number]
-    remedy = "Take out of fixed=" if level.is_submodel else "Declare on its block"
     logger.warning(
         f"Objective '{cost.component.name}' has no variable of {level.name}, only "
         f"{quoted(list(used.values()))}, so every feasible answer is optimal for it. "
-        f"{remedy} the variables that it decides."
+        f"{level.how_to_own} the variables that it decides."
+    )
+
+
+def _warn_of_missing_fixed(number: int, ownership: Ownership) -> None:
+    block = ownership.followers[number].block
+    declared = set(map(id, block.component_data_objects(pyo.Var)))
+    owned = [each for each in ownership.variables if ownership.owner(each) == number]
+    outside = [each for each in owned if id(each) not in declared]
+    names = f"{quoted(outside)}, declared outside it" if outside else quoted(owned)
+    logger.warning(
+        f"SubModel '{block.name}' has no fixed=, so it owns all it uses, including {names}. "
+        "List in fixed= the variables that the leader decides."
     )
 
 

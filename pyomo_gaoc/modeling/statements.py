@@ -9,6 +9,7 @@ from . import rules, slips
 from .components import is_dual
 from .duals import constraint_of, dual_limits, refuse_without_row
 from .ownership import Ownership
+from .reader import Reader
 from .reading import Statement, read_constraint, read_objective
 from .switching import by_switch, name_products
 
@@ -17,11 +18,12 @@ class Statements:
     def __init__(self, ownership: Ownership, effort: Effort) -> None:
         self._effort = effort
         self._nonzeros = 0
+        self._reader = Reader()
         _check_counts(ownership)
         slips.warn_of_declarations(ownership)
 
-        self.objective = self._counted(read_objective(ownership.leader.objective))
-        self.costs = [self._counted(read_objective(each.objective)) for each in ownership.followers]
+        self.objective = self._read_objective(ownership.leader.objective)
+        self.costs = [self._read_objective(each.objective) for each in ownership.followers]
         for number, cost in enumerate(self.costs):
             rules.check_follower_objective(cost, number, ownership)
             slips.warn_of_indifference(cost, number, ownership)
@@ -31,7 +33,7 @@ class Statements:
         for level in ownership.followers:
             self.follower_rows += self._read(level.constraints)
         for row in self.follower_rows:
-            rules.check_follower_row(row)
+            rules.check_follower_row(row, ownership)
 
         self.primal: list[Any] = []  # the variables in use, but for the duals
         self.duals: list[Any] = []  # the DualOf variables that are used, or have bounds
@@ -47,8 +49,11 @@ class Statements:
         owners = [ownership.owner(row.component) for row in self.follower_rows]
         self.row_owner = np.array(owners, int)
 
+    def _read_objective(self, objective: Any) -> Statement:
+        return self._counted(read_objective(objective, self._reader))
+
     def _read(self, constraints: list[Any]) -> list[Statement]:
-        return [self._counted(read_constraint(each)) for each in constraints]
+        return [self._counted(read_constraint(each, self._reader)) for each in constraints]
 
     def _counted(self, statement: Statement) -> Statement:
         self._nonzeros += len(statement.terms.variables)

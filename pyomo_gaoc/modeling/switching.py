@@ -52,15 +52,11 @@ def _multiplied_out(terms: Terms) -> list[tuple[Any, Any, float]]:
     pairs: dict[frozenset[int], tuple[Any, Any]] = {}
     weights: dict[frozenset[int], float] = defaultdict(float)
     for left, right in terms.products:
-        for (first, one), (second, other) in product(_entries(left), _entries(right)):
+        for (first, one), (second, other) in product(left.entries(), right.entries()):
             key = frozenset((id(first), id(second)))
             pairs.setdefault(key, (first, second))
             weights[key] += one * other
     return [(*pairs[key], weight) for key, weight in weights.items() if weight]
-
-
-def _entries(terms: Terms) -> list[tuple[Any, float]]:
-    return list(zip(terms.variables, terms.coefficients, strict=True))
 
 
 def _is_switch(variable: Any, ownership: Ownership) -> bool:

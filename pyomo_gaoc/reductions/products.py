@@ -85,7 +85,9 @@ class StrongDuality:
             return function
         problem = self._problem
         hessian = function.hessian.tocoo()
-        row_kind, column_kind = np.digitize([hessian.row, hessian.col], [problem.y.start, problem.y.stop])
+        row_kind, column_kind = np.digitize(
+            [hessian.row, hessian.col], [problem.y.start, problem.y.stop]
+        )
         is_product = row_kind != column_kind  # the kinds are x, y and m
         factors = hessian.row[is_product]
         if not len(factors):
