@@ -3,7 +3,6 @@
 import math
 import os
 from dataclasses import replace
-from functools import partial
 from typing import Any, NoReturn
 
 import pyomo.environ as pyo
@@ -13,6 +12,7 @@ from .fitness.incumbent import Goal
 from .modeling import cloned, subsolver
 from .modeling.errors import ModelError
 from .modeling.extraction import Extraction
+from .modeling.takeover import LeaderSolver
 from .modeling.translation import Translation
 from .numerics.tolerances import ABSOLUTE_GAP, CANCELLATION, WIDEST_DEFAULT_GAP
 from .options import OptionError, Options
@@ -28,7 +28,6 @@ def plan(translation: Translation, options: Options) -> Job:
         _check_paper_applies(translation, options)
         if individuals is None and options.time_limit is None:
             individuals = paper.INDIVIDUALS
-    solver = _leader_solver(translation, options)
     return Job(
         conditions=translation.conditions,
         goal=_goal(translation, options),
@@ -39,7 +38,7 @@ def plan(translation: Translation, options: Options) -> Job:
         seed=options.seed or 0,
         max_individuals=individuals,
         start=translation.current_point() if options.warmstart else None,
-        local_solver=None if solver is None else partial(cloned.ClonedSolver, translation, solver),
+        local_solver=_leader_solver(translation, options),
     )
 
 
@@ -95,23 +94,37 @@ def _refuse_for_paper(feature: str, component: Any) -> NoReturn:
     )
 
 
-def _leader_solver(translation: Translation, options: Options) -> Any:
+def _leader_solver(translation: Translation, options: Options) -> LeaderSolver | None:
     """The Pyomo solver for cloned models, or None if the direct evaluators will do."""
     solver = options.leader_solver
-    if solver is None:
-        solver = _executable_if_needed(translation)
-    elif not subsolver.is_available(solver):
+    refusal = _why_casadi_cannot(translation)
+    if solver is None and refusal is None:
+        return None
+    executable = _ipopt_executable(translation) if refusal else None
+    if solver is None and executable is None:
+        raise ModelError(refusal)
+    if solver is not None and not subsolver.is_available(solver):
         raise OptionError(
             f"leader_solver {getattr(solver, 'name', solver)!r} is not available. Install it, "
             "put its executable on the PATH, or leave the option out to use the built-in solvers."
         )
-    if solver is not None:
-        cloned.check_size(translation)
-    return solver
+    cloned.check_size(translation)
+    if solver is None:
+        return executable
+    return LeaderSolver("leader_solver", solver, translation, refusal is not None, executable)
 
 
-def _executable_if_needed(translation: Translation) -> Any:
-    """An ipopt executable, where casadi is missing or cannot take the leader."""
+def _ipopt_executable(translation: Translation) -> LeaderSolver | None:
+    """The built-in route where casadi cannot be used, if there is an ipopt on the PATH."""
+    if not subsolver.is_available("ipopt"):
+        return None
+    # Like the Ipopt in casadi that it stands in for, it must not read a stray ipopt.opt.
+    solver = pyo.SolverFactory("ipopt", options={"option_file_name": os.devnull})
+    return LeaderSolver("The ipopt executable", solver, translation, needs_clones=True)
+
+
+def _why_casadi_cannot(translation: Translation) -> str | None:
+    """What to tell a user with no other solver, if casadi is missing or cannot take the leader."""
     program = translation.conditions.program
     if name := _name_with_call(translation.extraction):
         need = f"'{name}' has a function, such as Expr_if, that casadi cannot take"
@@ -121,13 +134,10 @@ def _executable_if_needed(translation: Translation) -> Any:
         remedy = "Install casadi"
     else:
         return None
-    if not subsolver.is_available("ipopt"):
-        raise ModelError(
-            f"{need}, and no ipopt executable is on the PATH. {remedy}, pass a leader_solver "
-            "that takes it, or install Ipopt (conda install -c conda-forge ipopt)."
-        )
-    # Like the built-in Ipopt that it stands in for, it must not read a stray ipopt.opt.
-    return pyo.SolverFactory("ipopt", options={"option_file_name": os.devnull})
+    return (
+        f"{need}, and no ipopt executable is on the PATH. {remedy}, pass a leader_solver "
+        "that takes it, or install Ipopt (conda install -c conda-forge ipopt)."
+    )
 
 
 def _name_with_call(extraction: Extraction) -> str | None:

@@ -15,6 +15,7 @@ from pyomo_gaoc import ModelError, subproblem
 from pyomo_gaoc.backends import ipopt
 from pyomo_gaoc.backends.outcome import Status
 from pyomo_gaoc.fitness.choice import choose_evaluator
+from pyomo_gaoc.fitness.convex import ConvexEvaluator
 from pyomo_gaoc.follower.linear import LinearFollowers
 from pyomo_gaoc.modeling.cloned import ClonedSolver
 from pyomo_gaoc.numerics.effort import Effort
@@ -29,21 +30,20 @@ ROUTES += ["ipopt"] if shutil.which("ipopt") else []
 
 
 def pyomo_solver(name):
-    if name != "pounce":
-        return name
-    solver = pyo.SolverFactory("asl", executable=POUNCE, solver=POUNCE)
-    solver._version_timeout = 60  # on a busy machine, Pyomo would call it unavailable
-    return solver
+    return pyo.SolverFactory("asl", executable=POUNCE, solver=POUNCE) if name == "pounce" else name
 
 
 def evaluator_for(route, translation):
     conditions, effort = translation.conditions, Effort()
-    local = {"automatic": None, "casadi": None, "tangents": lambda lower, upper, start: start}.get(
-        route,
-        ClonedSolver(translation, pyomo_solver(route), effort) if route in ROUTES[3:] else None,
-    )
-    setting = conditions.program, conditions.lower, conditions.upper, effort
-    return choose_evaluator(*setting, local=local, always_local=route != "automatic")
+    program = conditions.program
+    if route == "automatic":
+        return choose_evaluator(program, conditions.lower, conditions.upper, effort)
+    if route == "casadi":
+        return ConvexEvaluator(program, effort, ipopt.Ipopt(program, effort))
+    if route == "tangents":
+        return ConvexEvaluator(program, effort, lambda lower, upper, start: start)
+    cloned = ClonedSolver(translation, pyomo_solver(route), effort)
+    return ConvexEvaluator(program, effort, lambda *setting: cloned.solve(*setting)[0])
 
 
 def by_the_book(instance, basic, extra, start):

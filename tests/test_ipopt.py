@@ -1,6 +1,7 @@
 """Ipopt gives the same answers, in silence, from the casadi wheel and as an executable."""
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -17,13 +18,16 @@ from pyomo_gaoc.backends import ipopt
 from pyomo_gaoc.modeling.cloned import ClonedSolver
 from pyomo_gaoc.numerics.effort import Effort, Stop, StopReason
 from tests.models import bard, ending, solve, translate
+from tests.test_docs import ROOT, blocks
 from tests.test_evaluators import pyomo_solver
+from tests.test_leader_solvers import CURVED_OPTIMUM, curved
 from tests.test_nonlinear import CONVEX, NONCONVEX, relay
 
 needs_executable = pytest.mark.skipif(not shutil.which("ipopt"), reason="no ipopt on the PATH")
 needs_casadi = pytest.mark.skipif(not ipopt.is_installed(), reason="no casadi")
 needs_shell = pytest.mark.skipif(sys.platform == "win32", reason="it runs a shell script")
 
+INTERFACES = ["ipopt", "appsi_ipopt", "ipopt_v2"]
 EDGES = {  # at the optimum, z = 0
     "roots": (lambda x, y, z: x - 4 * pyo.sqrt(y) - pyo.sqrt(z), -4),
     "kinks": (lambda x, y, z: abs(x - 3) + 2 * abs(y - 5) + abs(z - 1), 3),
@@ -45,6 +49,18 @@ def script(folder, text):
     path.write_text(f"#!/bin/sh\n{text}\n")
     path.chmod(0o755)
     return pyo.SolverFactory("ipopt", executable=str(path))
+
+
+def most_iterations(solver, folder):
+    """Solve a model with this Ipopt, and return the most iterations that any clone took."""
+    log = folder / "log"
+    script(folder, f'{shutil.which("ipopt")} "$@" print_level=5 >> {log}')
+    if hasattr(solver, "config"):
+        solver.config.executable = str(folder / "ipopt")
+    else:
+        solver.set_executable(str(folder / "ipopt"))
+    solve(curved(), leader_solver=solver, prove=False, max_individuals=3)
+    return max(map(int, re.findall(r"Number of Iterations\.*: (\d+)", log.read_text())))
 
 
 @pytest.mark.parametrize("route", [None, pytest.param("ipopt", marks=needs_executable)])
@@ -79,7 +95,7 @@ def test_the_executable_agrees_with_the_default(name, no_traces):
 
 
 @needs_executable
-@pytest.mark.parametrize("name", ["ipopt", "appsi_ipopt", "ipopt_v2"])
+@pytest.mark.parametrize("name", INTERFACES)
 def test_each_of_pyomos_interfaces(name, no_traces):
     results = solve(build_model(), leader_solver=name)
     assert (ending(results), results.solver.objective) == ("optimal", approx(535.927317))
@@ -87,17 +103,61 @@ def test_each_of_pyomos_interfaces(name, no_traces):
     assert no_traces()
 
 
+@needs_executable
 @needs_shell
-@pytest.mark.parametrize("name", ["ipopt", "appsi_ipopt", "ipopt_v2"])
-def test_the_users_options_outrank_ours(name, tmp_path):
-    solver = script(tmp_path, f'echo "$@" > {tmp_path}/arguments')
-    if name != "ipopt":
-        solver = pyo.SolverFactory(name)
-        solver.config.executable = str(tmp_path / "ipopt")
-    solver.options["max_iter"] = 7
-    solve(bard(), leader_solver=solver, prove=False, max_individuals=3)
-    assert {"max_iter=7", "tol=1e-10"} <= set((tmp_path / "arguments").read_text().split())
-    assert dict(solver.options) == {"max_iter": 7}
+@pytest.mark.parametrize("name", INTERFACES)
+@pytest.mark.parametrize("spelling", ["max_iter", "maxit", "OF_max_iter"])
+def test_the_users_options_outrank_ours(name, spelling, tmp_path):
+    solver = pyo.SolverFactory(name)
+    solver.options[spelling] = 2
+    assert most_iterations(solver, tmp_path) == 2
+    assert dict(solver.options) == {spelling: 2}
+
+
+@needs_executable
+@needs_shell
+@pytest.mark.parametrize("place", ["ipopt.opt", "my options.opt", "environment"])
+def test_the_users_options_outrank_ours_from_anywhere(place, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    solver = pyo.SolverFactory("ipopt")
+    if place == "environment":
+        monkeypatch.setenv("ipopt_options", "maxit=2")
+    else:
+        (tmp_path / place).write_text("max_iter 2\n")
+    if " " in place:
+        solver.options["option_file_name"] = place
+    assert most_iterations(solver, tmp_path) == 2
+
+
+@needs_executable
+@pytest.mark.parametrize("name", INTERFACES)
+def test_an_options_file_in_a_temporary_folder_with_a_space(name, tmp_path, monkeypatch, caplog):
+    folder = tmp_path / "my files"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    solver = pyo.SolverFactory(name)
+    solver.options["OF_mu_linear_decrease_factor"] = 0.3
+    results = solve(curved(), leader_solver=solver)
+    assert (ending(results), results.solver.failures, caplog.text) == ("optimal", 0, "")
+
+
+@needs_executable
+@pytest.mark.parametrize("has_casadi", [True, False])
+def test_a_missing_linear_solver_is_quoted_and_taken_over(has_casadi, monkeypatch, caplog):
+    if not has_casadi:
+        monkeypatch.setattr(ipopt, "is_installed", lambda: False)
+    options = {"linear_solver": "ma27", "hsllib": "no_such_library"}
+    results = solve(curved(), leader_solver=pyo.SolverFactory("ipopt", options=options))
+    assert (ending(results), results.solver.objective) == ("optimal", approx(CURVED_OPTIMUM))
+    assert (results.solver.failures, len(caplog.records)) == (1, 1)
+    assert "DYNAMIC_LIBRARY_FAILURE" in caplog.text
+
+
+@needs_executable
+def test_the_manuals_example_of_an_option(capsys):
+    (code,) = [code for kind, code in blocks(ROOT / "docs" / "install.md") if kind == "python"]
+    exec(code, {})
+    assert capsys.readouterr().out == "optimal 0\n"
 
 
 def test_a_stray_options_file_is_ignored(tmp_path, monkeypatch, no_traces):
@@ -143,9 +203,9 @@ def test_a_stop_reaches_a_running_executable(reason, tmp_path, no_traces):
         effort.interrupted = reason is StopReason.INTERRUPT
 
     threading.Thread(target=stop_once_it_runs, daemon=True).start()
-    conditions = translation.conditions
+    conditions, cloned = translation.conditions, ClonedSolver(translation, solver, effort)
     with pytest.raises(Stop) as stop:
-        ClonedSolver(translation, solver, effort)(conditions.lower, conditions.upper, np.ones(2))
+        cloned.solve(conditions.lower, conditions.upper, np.ones(2))
     assert stop.value.reason is reason
     assert not psutil.pid_exists(started[0])
     assert no_traces()

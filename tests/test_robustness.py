@@ -140,7 +140,7 @@ def test_a_leader_solver_that_raises_is_counted(caplog):
             raise RuntimeError("no licence")
 
     results = solve(bard(), leader_solver=Crashing(), prove=False, max_individuals=10)
-    assert results.solver.failures == results.solver.evaluations > 0
+    assert (results.solver.objective, results.solver.failures) == (approx(-12), 1)
     assert caplog.text.count("no licence") == 1
 
 

@@ -23,9 +23,8 @@ def choose_evaluator(
     effort: Effort,
     vouched: bool = False,
     local: LocalSolver | None = None,
-    always_local: bool = False,
 ) -> Evaluator:
-    """`local` stands in for Ipopt and, with `always_local`, for HiGHS and DAQP too."""
+    """The evaluator for this program, in which `local` stands in for Ipopt."""
 
     def are_convex(sides: list[Function]) -> bool:
         # The user's word does not make an indefinite quadratic convex, or a nonlinear equality.
@@ -42,7 +41,7 @@ def choose_evaluator(
         if has_convex_objective and not objective.terms:  # so that it needs no nonlinear solve
             convex_part = choose_evaluator(replace(program, constraints=()), lower, upper, effort)
         return NonconvexEvaluator(program, effort, local, convex_part)
-    if always_local or program.constraints or objective.terms:
+    if program.constraints or objective.terms:
         return ConvexEvaluator(program, effort, local)
     if objective.is_linear:
         return LinearEvaluator(program, effort)

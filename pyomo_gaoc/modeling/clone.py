@@ -7,10 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from scipy import sparse
 
 from ..numerics.arrays import Array, zero_within
+from ..numerics.effort import Effort
 from ..numerics.tolerances import ELIMINATION_NOISE, FEASIBILITY
-from ..reductions.substitution import substitute
+from ..problem.program import Program
+from ..reductions.substitution import substitute, without_implied_equalities
 from .copying import BlockCopy, has_variable, replaced
 from .translation import Translation
 
@@ -20,13 +23,24 @@ class Clone:
 
     The leader's variables stay. The followers' give way to affine functions of those, and of
     `block.free`. The translation must have no presolve, so that its columns are the model's.
+    If the bounds are known to be feasible, an equality that the others imply is left out.
     """
 
-    def __init__(self, translation: Translation, lower: Array, upper: Array) -> None:
+    def __init__(
+        self,
+        translation: Translation,
+        lower: Array,
+        upper: Array,
+        effort: Effort,
+        is_feasible: bool = False,
+    ) -> None:
+        self._effort = effort  # only its clock; the caller counts the work
         self._extraction = translation.extraction
         conditions = translation.conditions
         x_count = conditions.problem.x_count
+        effort.spend(0)
         self._substitution = substitute(conditions.program, lower, upper, keep=x_count)
+        effort.spend(0)
 
         self._copy = BlockCopy(self._extraction.ownership.leader.block)
         self.model = self._copy.model
@@ -49,6 +63,8 @@ class Clone:
         self._replacements = dict(zip(map(id, twins), successors, strict=True))
         self.objective = self._restate(self._extraction.ownership.leader.objective)
         self.nonlinear = [self._restate(each) for each in self._extraction.leader_constraints]
+        if is_feasible:
+            lower, upper = self._without_implied(conditions.program, values, lower, upper)
         for position in range(x_count, len(values)):
             self._restrict(values[position], lower[position], upper[position])
 
@@ -77,8 +93,20 @@ class Clone:
         values = np.array([variable.value for variable in self._kept], float)
         return self._substitution.restore(values / self._units)
 
+    def _without_implied(
+        self, program: Program, values: Array, lower: Array, upper: Array
+    ) -> tuple[Array, Array]:
+        """The bounds, less the equalities that repeat others once y(x) is substituted."""
+        kept = self._substitution.kept
+        substituted = Program(program.objective, sparse.csr_array(values[:, :-1]))
+        lower, upper = without_implied_equalities(
+            substituted, np.r_[lower[kept], lower], np.r_[upper[kept], upper]
+        )
+        return lower[substituted.rows], upper[substituted.rows]
+
     def _restate(self, stated: Any) -> Any:
         """Switch the leader's objective or constraint on, in the new variables."""
+        self._effort.spend(0)
         component = self._copy.own_statement(stated)
         if component.ctype is pyo.Objective:
             component.set_value(self._substituted(component.expr))
@@ -92,6 +120,7 @@ class Clone:
 
     def _affine(self, row: Array) -> Any:
         """row @ (the kept columns, 1)."""
+        self._effort.spend(0)
         slopes = (row[:-1] / self._units).tolist()
         used = np.flatnonzero(np.abs(row[:-1]) > ELIMINATION_NOISE * np.abs(row).max())
         terms = [MonomialTermExpression((slopes[each], self._kept[each])) for each in used]
@@ -111,5 +140,7 @@ class Clone:
         is_constant = not row[:-1].any()
         holds_anyway = is_constant and lower - FEASIBILITY <= row[-1] <= upper + FEASIBILITY
         if not holds_anyway and (math.isfinite(lower) or math.isfinite(upper)):
-            body = self._with_variable(self._affine(row))
-            self.block.region.add((float(lower), body, float(upper)))
+            # Pyomo's interface to SCIP misreads a row that has two sides and a constant.
+            constant = row[-1]
+            body = self._with_variable(self._affine(np.r_[row[:-1], 0.0]))
+            self.block.region.add((float(lower - constant), body, float(upper - constant)))

@@ -4,16 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..problem.pattern import Pattern
-from ..reductions.substitution import LARGEST_SUBSTITUTED, without_implied_equalities
+from ..reductions.substitution import LARGEST_SUBSTITUTED
 from .clone import Clone
 from .errors import ModelError
 from .extraction import extract
 from .interior import keep_in_domain
-from .subsolver import Subsolver
+from .subsolver import Ending, Subsolver
 from .translation import Translation
 
 WORK_PER_CLONE = 10_000
@@ -33,7 +34,7 @@ def subproblem(model: Any, basis: Iterable[Any], follower: Any = None) -> Any:
     lower, upper = conditions.bounds(_pattern(translation, basis))
     lower[conditions.layout.leader_rows] = -np.inf
     upper[conditions.layout.leader_rows] = np.inf
-    clone = Clone(translation, lower, upper)
+    clone = Clone(translation, lower, upper, Effort())
     clone.keep_linear_rows()
     return clone.model
 
@@ -68,16 +69,23 @@ class ClonedSolver:
         self._subsolver = Subsolver(solver, effort)
         self._effort = effort
 
-    def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
-        """The start, if the solver gives up without an error."""
+    def solve(self, lower: Array, upper: Array, start: Array) -> tuple[Array | None, Ending] | None:
+        """The solver's point, if it has one, and how it ended. None if there is no clone."""
         conditions = self._translation.conditions
         self._effort.spend(WORK_PER_CLONE + WORK_PER_CLONED_NONZERO * conditions.program.matrix.nnz)
-        lower, upper = without_implied_equalities(conditions.program, lower, upper)
-        clone = Clone(self._translation, lower, upper)
+        clone = Clone(self._translation, lower, upper, self._effort, is_feasible=True)
         clone.relax_x(lower[conditions.layout.x], upper[conditions.layout.x])
         clone.set_point(start)
+        _ask_for_no_duals(clone.model)
         try:
             keep_in_domain(clone)
         except (ValueError, ArithmeticError):  # the pattern holds a function where it is undefined
-            return start
-        return clone.point() if self._subsolver.solve(clone.model) else None
+            return None
+        ending = self._subsolver.solve(clone.model)
+        return clone.point() if ending.has_point else None, ending
+
+
+def _ask_for_no_duals(model: Any) -> None:
+    """Drop the requests of the user's `dual` and `rc`. A solver that has none would raise."""
+    for suffix in model.component_objects(pyo.Suffix):
+        suffix.direction = suffix.direction & pyo.Suffix.EXPORT

@@ -10,7 +10,10 @@ from ..fitness.choice import choose_evaluator
 from ..fitness.evaluator import Evaluator
 from ..fitness.incumbent import Incumbent
 from ..fitness.individuals import Fitness, Individual
+from ..fitness.linear import LinearEvaluator
 from ..fitness.nonconvex import NonconvexEvaluator
+from ..fitness.proposed import ProposedEvaluator
+from ..fitness.quadratic import QuadraticEvaluator
 from ..follower.choice import choose_follower_solver
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
@@ -54,7 +57,7 @@ class Island:
         self._root_work = cold_work(conditions.program.matrix)
         self._recombinations = []
         self._pricing = None
-        if job.guided and not job.local_solver:
+        if job.guided and not job.needs_clones:
             recombinations = [kind(context) for kind in RECOMBINATIONS]
             self._recombinations = [each for each in recombinations if each.applies()]
             if (pricing := Pricing(context)).applies():
@@ -195,6 +198,8 @@ def _evaluators(job: Job, effort: Effort) -> tuple[Evaluator, Evaluator]:
     setting = (conditions.program, conditions.lower, conditions.upper, effort, job.vouched_convex)
     local = job.local_solver(effort) if job.local_solver else None
     automatic = choose_evaluator(*setting, local)
-    if local is None:
-        return automatic, automatic
-    return automatic, choose_evaluator(*setting, local, always_local=True)
+    if job.local_solver and isinstance(automatic, LinearEvaluator | QuadraticEvaluator):
+        # Its start is the optimum, so that is the answer where it fails.
+        proposer = job.local_solver(effort, stand_in=lambda lower, upper, start: start)
+        return automatic, ProposedEvaluator(conditions.program, automatic, proposer)
+    return automatic, automatic

@@ -1,7 +1,7 @@
 """What a run is asked to do, and the state that it has reached."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from ..backends.outcome import LocalSolver
 from ..fitness.incumbent import Goal, Incumbent
@@ -11,6 +11,15 @@ from ..reductions.conditions import Conditions
 from ..search.experience import Experience
 from ..search.population import Breeding, Population
 from .rivalry import Rivalry
+
+
+class LocalSolvers(Protocol):
+    """Makes local solvers that call a Pyomo solver on clones of the model."""
+
+    needs_clones: bool  # the built-in Ipopt is missing, or cannot take the leader
+
+    def __call__(self, effort: Effort, stand_in: LocalSolver | None = None) -> LocalSolver:
+        """One for which `stand_in`, or else the built-in route, answers where it fails."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,12 @@ class Job:
     seed: int = 0
     max_individuals: int | None = None
     start: Array | None = None  # (x, y), to breed from first
-    local_solver: Callable[[Effort], LocalSolver] | None = None  # in place of the automatic ones
+    local_solver: LocalSolvers | None = None  # in place of the automatic ones
+
+    @property
+    def needs_clones(self) -> bool:
+        """Whether only `local_solver` can solve the leader's problem."""
+        return self.local_solver is not None and self.local_solver.needs_clones
 
     def stop_reason(self, incumbent: Incumbent, counts: Counts) -> StopReason | None:
         """Whether the target is met, or the individuals are used up."""
