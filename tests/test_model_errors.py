@@ -1,5 +1,7 @@
 """A model outside the class is refused by name, with a remedy."""
 
+import re
+
 import pyomo.environ as pyo
 import pytest
 
@@ -64,13 +66,13 @@ FAULTS = {
     r"'follower.bad' has the product .*must be linear": lambda m, x, y: _add(
         m.follower, bad=pyo.Constraint(expr=y**2 <= 4)
     ),
-    r"'follower.bad' has a nonlinear term": lambda m, x, y: _add(
+    r"'follower.bad' has the function exp\(leader.x\).*equal to that term": lambda m, x, y: _add(
         m.follower, bad=pyo.Constraint(expr=pyo.exp(x) <= y)
     ),
     r"'follower.cost' is minimised but not convex in 'follower.y'": lambda m, x, y: (
         m.follower.cost.set_value(-(y**2))
     ),
-    r"'follower.cost' has a nonlinear term in 'follower.y'": lambda m, x, y: (
+    r"'follower.cost' has the product .*the factor in 'leader.x'": lambda m, x, y: (
         m.follower.cost.set_value(x**2 * y)
     ),
     r"no active objective for the leader": lambda m, x, y: m.leader.cost.deactivate(),
@@ -81,12 +83,16 @@ FAULTS = {
     r"'leader.cost' has NaN": lambda m, x, y: m.leader.cost.set_value(float("nan") * x + y),
     r"'leader.cost' has NaN.*'leader.x' is fixed but has no value": lambda m, x, y: x.fix(None),
     r"'follower.bad' has NaN, infinite or unset": _unset_param,
+    r"'leader.cost' cannot be evaluated \(log\(leader.x\) is undefined": lambda m, x, y: (
+        m.leader.cost.set_value(pyo.log(x) + y),
+        x.fix(0),
+    ),
     r"'two.bad'.*'one.y'.*independent": _second_follower,
     r"'follower.bad'.*'leader.price', a DualOf": _dual_in_follower,
     r"'leader.price' is the dual of no active constraint": _dual_of_leader,
     r"would own 'follower.y'": _shared_by_submodels,
-    r"'outer.inner' lies inside": _three_levels,
-    r"'follower.bad' is a SOSConstraint": _sos,
+    r"'outer.inner' lies inside.*three levels, and gaoc solves only two.$": _three_levels,
+    r"'follower.bad' is a SOSConstraint.*only linear constraints on continuous variables": _sos,
 }
 
 
@@ -98,6 +104,76 @@ def test_the_fault_is_named_and_the_model_untouched(message):
     with pytest.raises(ModelError, match=message):
         solve(m)
     assert snapshot(m) == before
+
+
+PIECES = "linear pieces"
+SQUARE = "square is weighed by 'leader.x'"
+PRICE = "equal to the factor"
+COSTS = {  # what the refusal of a follower's cost finds, and which of those three it says
+    "the power follower.y**5": (lambda x, y: y**5 / 5 + x * y, [PIECES]),
+    "the function abs(follower.y - leader.x)": (lambda x, y: abs(y - x), [PIECES]),
+    "the function log(follower.y)": (lambda x, y: pyo.exp(x) - pyo.log(y), [PIECES]),
+    "the ratio follower.y/(follower.y + leader.x)": (lambda x, y: -(y / (y + x)), []),
+    "the ratio follower.y/leader.x": (lambda x, y: y / x, [PRICE]),
+    "the product leader.x*follower.y**2": (lambda x, y: x * y**2, [SQUARE]),
+    "the product leader.x*follower.y*follower.y": (lambda x, y: x * y * y, [SQUARE]),
+    "the product leader.x*exp(follower.y)": (lambda x, y: x * pyo.exp(y), []),
+    "..., but": (lambda x, y: pyo.log(sum(pyo.exp(k * y - x) for k in range(1, 20))), []),
+}
+
+
+@pytest.mark.parametrize("found", COSTS)
+def test_a_followers_cost_is_refused_for_what_it_has(found):
+    m = bard()
+    cost, remarks = COSTS[found]
+    m.follower.cost.set_value(cost(m.leader.x, m.follower.y))
+    with pytest.raises(ModelError, match=re.escape(found)) as refusal:
+        solve(m)
+    assert [each for each in (PIECES, SQUARE, PRICE) if each in str(refusal.value)] == remarks
+
+
+@pytest.mark.parametrize("body", [pyo.exp, lambda y: y**2])
+def test_pieces_are_advised_only_for_a_row_that_can_be_convex(body):
+    m = bard()
+    m.follower.bad = pyo.Constraint(expr=body(m.follower.y) <= 4)
+    with pytest.raises(ModelError, match=PIECES):
+        solve(m)
+    m.follower.bad.set_value(body(m.follower.y) == 4)
+    with pytest.raises(ModelError, match="must be linear") as refusal:
+        solve(m)
+    assert PIECES not in str(refusal.value)
+
+
+def test_a_follower_that_reads_another_is_refused_and_the_advice_works():
+    m = pyo.ConcreteModel()
+    m.wish = pyo.Var(bounds=(0, 10))
+    m.market = Follower()
+    m.market.demand = pyo.Var()
+    m.market.cost = pyo.Objective(expr=(m.market.demand - m.wish) ** 2)
+    m.carrier = Follower()
+    m.carrier.load = pyo.Var(bounds=(0, 4))
+    m.carrier.serve = pyo.Constraint(expr=m.carrier.load >= m.market.demand)
+    m.carrier.cost = pyo.Objective(expr=m.carrier.load)
+    m.cost = pyo.Objective(expr=(m.wish - 7) ** 2)  # merged followers would let it reach 0
+    with pytest.raises(ModelError, match="as given, put a new variable of the leader's in its"):
+        solve(m)
+    m.copy = pyo.Var()
+    m.same = pyo.Constraint(expr=m.copy == m.market.demand)
+    m.carrier.serve.set_value(m.carrier.load >= m.copy)
+    assert solve(m).solver.objective == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    ("cost", "found"),
+    [
+        (lambda x, y: y**2, r"has the product follower.y\*follower.y. With"),
+        (lambda x, y: pyo.exp(y), r"has the function exp\(follower.y\). With"),
+        (lambda x, y: pyo.sqrt(x) * y, r"has the product sqrt.* equal the factor in x"),
+    ],
+)
+def test_a_pessimistic_leader_is_refused_for_what_it_has(cost, found):
+    with pytest.raises(ModelError, match=found):
+        solve(bard(cost), ties="pessimistic")
 
 
 def test_an_unset_bound():

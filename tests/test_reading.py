@@ -186,7 +186,15 @@ def _all_listed_in_fixed(m):
     m.sub.cost = pyo.Objective(expr=m.follower.y)
 
 
+def _without_fixed(m):
+    m.follower.deactivate()
+    m.sub = SubModel()
+    m.sub.z = pyo.Var(bounds=(0, 1))
+    m.sub.cost = pyo.Objective(expr=m.leader.x + m.sub.z)
+
+
 SLIPS = {
+    "'sub' has no fixed=, so it owns all it uses, including 'leader.x', declared": _without_fixed,
     "'follower.cost' has no variable of follower 'follower', only 'leader.x'": (
         _objective_in_the_leaders_variables
     ),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -36,13 +37,17 @@ class Conditions:
         self.sides = Sides(problem)
         self.to_columns = _to_columns(problem, self.sides)  # from (x, y, m) to (x, y, d)
 
-        self.role, functions = self._restate(with_multipliers)
-        objective, *bodies = functions
-        constraints = [
-            replace(constraint, body=body)
-            for constraint, body in zip(problem.constraints, bodies, strict=True)
-        ]
-        self._assemble(objective, constraints)
+        self.role = _stated_role(problem, with_multipliers)
+        objective = self._restated(problem.objective)
+        linear: list[Rows] = []
+        nonlinear: list[Constraint] = []
+        for stated in problem.constraints:
+            constraint = replace(stated, body=self._restated(stated.body))
+            if constraint.body.is_linear:  # made a row at once, since a function is dense
+                linear.append(Rows.of_constraint(constraint))
+            else:
+                nonlinear.append(constraint)
+        self._assemble(objective, linear, nonlinear)
         self.position = self._positions()  # of each side's source, among the program's values
         self._pair_position = self.position[self.sides.of_pairs]
         self._pair_bound = self.sides.bound[self.sides.of_pairs]
@@ -90,23 +95,27 @@ class Conditions:
         """The leader's objective, as stated."""
         return self.problem.objective.value(self.columns(point))
 
-    def _restate(self, with_multipliers: bool) -> tuple[Multipliers, list[Function]]:
-        """The leader's functions on (x, y, m), and the role that they leave the multipliers."""
-        problem = self.problem
-        stated = [function.after(self.to_columns) for function in problem.functions]
-        is_separable = problem.followers.has_constant_gradient and not with_multipliers
-        if is_separable and not problem.uses_duals():
-            return Multipliers.SEPARATE, stated
-        functions = list(map(StrongDuality(problem, self.sides).linearise, stated))
-        is_rewritten = any(new is not old for new, old in zip(functions, stated, strict=True))
-        if is_rewritten or problem.uses_duals():
-            return Multipliers.VALUED, functions
-        return Multipliers.CONSTRAINED, functions
+    @cached_property
+    def _duality(self) -> StrongDuality:
+        return StrongDuality(self.problem, self.sides)
 
-    def _assemble(self, objective: Function, constraints: list[Constraint]) -> None:
-        """Set the program, its layout and its bounds, from functions of (x, y, m)."""
+    def _restated(self, function: Function) -> Function:
+        """A function of the leader's, on (x, y, m). If it is rewritten, m becomes VALUED."""
+        stated = function.after(self.to_columns)
+        if self.role is Multipliers.SEPARATE:
+            return stated
+        rewritten = self._duality.linearise(stated)
+        if rewritten is not stated:
+            self.role = Multipliers.VALUED
+        return rewritten
+
+    def _assemble(
+        self, objective: Function, linear: list[Rows], constraints: list[Constraint]
+    ) -> None:
+        """Set the program, its layout and its bounds, from the leader's part on (x, y, m)."""
         problem = self.problem
-        own_rows = self._leader_rows(objective, constraints)
+        domains = _domains([objective, *(each.body for each in constraints)])
+        own_rows = [problem.rows.after(self.to_columns), *linear, *domains]
         blocks = [self._follower_rows(), *own_rows]
         column_lower = [problem.lower]
         column_upper = [problem.upper]
@@ -128,11 +137,7 @@ class Conditions:
 
         columns = self.layout.columns
         padding = sparse.eye_array(rows.matrix.shape[1], columns.stop, format="csr")
-        nonlinear = tuple(
-            replace(each, body=each.body.after(padding))
-            for each in constraints
-            if not each.body.is_linear
-        )
+        nonlinear = tuple(replace(each, body=each.body.after(padding)) for each in constraints)
         self.program = Program(objective.after(padding), rows.matrix[:, columns], nonlinear)
 
     def _follower_rows(self) -> Rows:
@@ -140,18 +145,6 @@ class Conditions:
         entries = (rows.matrix.data, rows.matrix.indices, rows.matrix.indptr)
         widened = sparse.csr_array(entries, shape=(len(rows), self.to_columns.shape[1]))
         return replace(rows, matrix=widened)
-
-    def _leader_rows(self, objective: Function, constraints: list[Constraint]) -> list[Rows]:
-        """Its own; its constraints that became linear; and the domains of its roots and logs."""
-        blocks = [self.problem.rows.after(self.to_columns)]
-        blocks += [Rows.of_constraint(each) for each in constraints if each.body.is_linear]
-        for function in (objective, *(each.body for each in constraints)):
-            if domain := function.domain():
-                unlimited = np.full(len(domain), np.inf)
-                blocks.append(
-                    Rows(function.arguments[domain], -function.offsets[domain], unlimited)
-                )
-        return blocks
 
     def _stationarity(self) -> Rows:
         """on_y' m - cost_slope x - hessian y = cost."""
@@ -171,6 +164,24 @@ def leader_rows(conditions: Conditions) -> Rows:
     program = conditions.program
     every_row = Rows(program.matrix, conditions.lower[program.rows], conditions.upper[program.rows])
     return every_row.take(np.r_[conditions.layout.leader_rows] - program.width)
+
+
+def _stated_role(problem: Bilevel, with_multipliers: bool) -> Multipliers:
+    """The multipliers' role, before any function is rewritten."""
+    if problem.uses_duals():
+        return Multipliers.VALUED
+    if problem.followers.has_constant_gradient and not with_multipliers:
+        return Multipliers.SEPARATE
+    return Multipliers.CONSTRAINED
+
+
+def _domains(functions: list[Function]) -> list[Rows]:
+    """The rows that keep the arguments of roots and logarithms from being negative."""
+    return [
+        Rows(function.arguments[domain], -function.offsets[domain], np.full(len(domain), np.inf))
+        for function in functions
+        if (domain := function.domain())
+    ]
 
 
 def _to_columns(problem: Bilevel, sides: Sides) -> Sparse:
