@@ -148,6 +148,12 @@ def test_any_polynomial_is_read_with_its_value():
         assert extraction.problem.objective.value(point) == approx(m.leader.cost(), abs=1e-9)
 
 
+def test_a_function_of_terms_that_cancel_is_a_constant():
+    m = bard(lambda x, y: x + pyo.sqrt((y - y) ** 2) + pyo.exp(x - x))
+    objective = extract(m).problem.objective
+    assert (objective.is_linear, objective.constant) == (True, 1)
+
+
 def test_a_dual_with_an_integer_domain_is_refused_and_the_advice_works():
     m = auction()
     m.leader.x.setub(49.5)

@@ -108,6 +108,7 @@ def test_a_clone_has_its_own_states():
     clone = subproblem(m, ["follower.y.lb", "follower.y.ub"])
     clone.leader.x.value = 1.2
     assert value_of(clone.leader.cost) == approx(last_state(TWICE["nonlinear"], 1.2))
+    assert m.leader.x.value is None
 
 
 def test_a_leader_solver():

@@ -45,6 +45,8 @@ def constant(source: Any, value: Any) -> Part:
 
 def total(source: Any, own: Terms, others: WeightedParts = ()) -> Part:
     """The sum of affine terms and of weighted parts."""
+    if len(own.variables) > 1:
+        own = own.merged()  # abs(x[i] - x[j]) is a constant where i == j
     degree = LINEAR if any(own.coefficients) else CONSTANT
     if not others:
         return Part(source, "sum", degree, (), (), own, own.constant)
@@ -61,7 +63,7 @@ def total(source: Any, own: Terms, others: WeightedParts = ()) -> Part:
         children.append(child)
     part = Part(source, "sum", degree, children, weights, own, value)
     if degree <= LINEAR and all(map(_is_short, children)):  # a chain over few variables stays flat
-        return total(source, affine_terms(part).merged())
+        return total(source, affine_terms(part))
     return part
 
 
