@@ -15,7 +15,9 @@ from ..numerics.effort import Effort
 SECONDS_BETWEEN_LOOKS = 0.05  # at the clock, while an executable runs
 IPOPT_DEFAULTS = {**IPOPT_OPTIONS, "print_level": 1}  # at 0, it does not say why it fails
 IPOPT_VARIABLE = "ipopt_options"  # of the environment; the command line would outrank it
-BROKE_DOWN = re.compile(r"^objno 0 5\d\d$", re.MULTILINE)  # two endings, in an AMPL solution file
+BANNER = re.compile(r"\*{70,}.*?\*{70,}", re.DOTALL)  # it would crowd a reason out of a quotation
+# Endings in an AMPL solution file. Pyomo drops the point after the first two, but not the third.
+DIVERGED_OR_BROKE_DOWN = re.compile(r"^objno 0 [35]\d\d$", re.MULTILINE)
 STOPPED_AT_A_LIMIT = "objno 0 400"
 
 
@@ -29,7 +31,7 @@ def execute(solver: Any, effort: Effort, log: TextIO, command: Any) -> tuple[int
     else:
         code, output = _run(command.cmd, command, effort)
     if not code:  # otherwise Pyomo logs it
-        log.write(output)
+        log.write(BANNER.sub("", output))
     return code, output
 
 
@@ -52,9 +54,10 @@ def _quoted(option: str) -> str:
 
 
 def _keep_last_iterate(solution: Path) -> None:
-    """Have Pyomo read the point at which Ipopt broke down. At a kink, that is often the optimum."""
+    """Have Pyomo read Ipopt's last point, as casadi does. At a kink, it is often the optimum."""
     if solution.exists():
-        solution.write_text(BROKE_DOWN.sub(STOPPED_AT_A_LIMIT, solution.read_text()))
+        text = solution.read_text()
+        solution.write_text(DIVERGED_OR_BROKE_DOWN.sub(STOPPED_AT_A_LIMIT, text))
 
 
 def _run(words: list[str], command: Any, effort: Effort) -> tuple[int, str]:

@@ -68,10 +68,9 @@ class Subsolver:
             model.solutions.load_from(results)
         # A solver of the user's own making may write its point straight into the model.
         has_point = len(results.solution) > 0 or _values(model) != before
-        condition = results.solver.termination_condition
-        message = results.solver.message if isinstance(results.solver.message, str) else condition
-        words = f"gave no usable point, and said '{message}'. "
-        return Ending(words + _tail(log), has_point, says_unbounded=condition in UNBOUNDED)
+        words = f"gave no usable point, and said '{_message(results)}'. {_tail(log)}"
+        says_unbounded = results.solver.termination_condition in UNBOUNDED
+        return Ending(words, has_point, says_unbounded=says_unbounded)
 
     def _time_limit(self) -> dict[str, float]:
         share = max(TIME_SHARE * self._effort.seconds_left(), LEAST_SECONDS)
@@ -85,6 +84,13 @@ class Subsolver:
 
 def _values(model: Any) -> list[float | None]:
     return [variable.value for variable in model.component_data_objects(pyo.Var)]
+
+
+def _message(results: Any) -> str:
+    message = results.solver.message
+    if isinstance(message, str):
+        return message.replace(r"\x3a", ":")  # Pyomo escapes each colon
+    return str(results.solver.termination_condition)
 
 
 def _tail(log: StringIO) -> str:
