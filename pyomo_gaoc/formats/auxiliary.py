@@ -2,14 +2,14 @@
 
 import difflib
 import re
-from collections import defaultdict, deque
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 from .compression import CODECS, uncompressed
 from .mps import SENSES
 from .relaxation import MAXIMISE, MINIMISE
-from .text import LONGEST_QUOTE, Line, quoted, read_lines, without_comments
+from .text import LONGEST_QUOTE, Line, TextFile, quoted, without_comments
 
 AUX_SUFFIXES = (".aux", ".txt")
 AUX_COMMENT = "#"
@@ -55,13 +55,13 @@ class Auxiliary:
     In the interdiction form there are also `interdiction_costs` and a `budget`.
     """
 
-    def __init__(self, path: Path) -> None:
-        lines = without_comments(read_lines(path), AUX_COMMENT)
-        self._last = lines[-1]
-        self._tokens = deque(Token(word, line) for line in lines for word in line.text.split())
+    def __init__(self, file: TextFile) -> None:
+        lines = without_comments(file, AUX_COMMENT)
+        self._tokens = (Token(word, line) for line in lines for word in line.text.split())
+        self._next = next(self._tokens, None)
         self._found: dict[str, list[Token]] = defaultdict(list)
-        while self._tokens:
-            self._take(self._tokens.popleft())
+        while self._next:
+            self._take(self._pop())
         found = self._found
         self.columns = found["LC"] + found["@VARSBEGIN"][::2]
         self.costs = [each.number() for each in found["LO"] + found["@VARSBEGIN"][1::2]]
@@ -71,13 +71,20 @@ class Auxiliary:
         self.sense = self._sense()
         self._check_counts()
 
+    def _pop(self) -> Token:
+        token = self._next
+        assert token is not None
+        self._last = token.line
+        self._next = next(self._tokens, None)
+        return token
+
     def _take(self, token: Token) -> None:
         word = token.word.upper()
         key = SPELLINGS.get(word, word)
         if key in WITH_VALUE:
-            if not self._tokens:
+            if not self._next:
                 raise token.line.fault(f"the file ends before the value of {token.word}.")
-            self._found[key].append(self._tokens.popleft())
+            self._found[key].append(self._pop())
         elif key in LISTS:
             self._take_list(key, token)
         elif key in TITLES:
@@ -88,12 +95,12 @@ class Auxiliary:
             raise token.line.fault(f"{quoted(token.word)} is no keyword of an aux file.{hint}")
 
     def _is_at_text(self) -> bool:
-        return bool(self._tokens) and not self._tokens[0].word.startswith("@")
+        return self._next is not None and not self._next.word.startswith("@")
 
     def _take_list(self, key: str, opening: Token) -> None:
         names = self._found[key]
         while self._is_at_text():
-            names.append(self._tokens.popleft()._replace(is_name=True))
+            names.append(self._pop()._replace(is_name=True))
         if key == "@VARSBEGIN" and len(names) % 2:
             alone = (each for each in names if len(each.line.text.split()) == 1)
             culprit = next(alone, opening)
@@ -102,9 +109,9 @@ class Auxiliary:
     def _skip_title(self) -> None:
         if not self._is_at_text():  # an empty title leaves no line behind
             return
-        title = self._tokens[0].line
-        while self._tokens and self._tokens[0].line is title:
-            self._tokens.popleft()
+        title = self._pop().line
+        while self._next and self._next.line is title:
+            self._pop()
 
     def _single(self, key: str) -> Token | None:
         if not self._found[key]:

@@ -4,10 +4,12 @@ import bz2
 import gzip
 import lzma
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..modeling.errors import ModelError
 
@@ -17,14 +19,14 @@ class Codec:
     name: str
     signature: bytes
     compress: Callable[[bytes], bytes]
-    decompress: Callable[[bytes], bytes]
+    open: Callable[[Any], Any]
 
 
 CODECS = {
     # Without a time stamp, the same model gives the same bytes.
-    ".gz": Codec("gzip", b"\x1f\x8b", partial(gzip.compress, mtime=0), gzip.decompress),
-    ".bz2": Codec("bzip2", b"BZh", bz2.compress, bz2.decompress),
-    ".xz": Codec("xz", b"\xfd7zXZ\x00", lzma.compress, lzma.decompress),
+    ".gz": Codec("gzip", b"\x1f\x8b", partial(gzip.compress, mtime=0), gzip.open),
+    ".bz2": Codec("bzip2", b"BZh", bz2.compress, bz2.open),
+    ".xz": Codec("xz", b"\xfd7zXZ\x00", lzma.compress, lzma.open),
 }
 ARCHIVES = {
     b"PK\x03\x04": "a zip archive",
@@ -33,18 +35,23 @@ ARCHIVES = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
-    data = path.read_bytes()
-    for signature, kind in ARCHIVES.items():
-        if data.startswith(signature):
-            raise ModelError(f"{path} is {kind}. Unpack it, and give the file inside.")
-    for codec in CODECS.values():
-        if data.startswith(codec.signature):
-            try:
-                return codec.decompress(data)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError):
-                raise ModelError(f"{path}: the {codec.name} data is damaged.") from None
-    return data
+@contextmanager
+def unpacking(path: Path) -> Iterator[Any]:
+    """Open the file as a stream of bytes, which are unpacked only as they are read."""
+    with path.open("rb") as stream:
+        head = stream.peek()
+        for signature, kind in ARCHIVES.items():
+            if head.startswith(signature):
+                raise ModelError(f"{path} is {kind}. Unpack it, and give the file inside.")
+        codec = next((each for each in CODECS.values() if head.startswith(each.signature)), None)
+        if codec is None:
+            yield stream
+            return
+        try:
+            with codec.open(stream) as unpacked:
+                yield unpacked
+        except (OSError, EOFError, zlib.error, lzma.LZMAError):
+            raise ModelError(f"{path}: the {codec.name} data is damaged.") from None
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -7,84 +7,104 @@ from dataclasses import replace
 import numpy as np
 
 from ..modeling.errors import ModelError
+from ..modeling.reading import INFINITE
 from ..numerics.tolerances import SMALLEST_KEPT
+from . import lp_syntax as syntax
+from .lp_copy import NAME, RESTORE, CleanCopy
+from .lp_slips import check_names, check_spelling, check_unused
 from .relaxation import HighPointRelaxation, HighsReading
-from .text import CONTROL_CHARACTER, UNDECODED, Line, quoted
+from .text import Line, TextFile, quoted
 
-LP_COMMENT = "\\"
 LP_OPENING = re.compile(r"\s*(\\|(min|max)(imi[sz]e|imum)?\b|subject\s+to\b)", re.I)
-# These headings follow the other rows, so that without them their rows just carry on.
-MORE_ROWS = re.compile(r"(lazy constraints|user cuts)( [123])?", re.I)
-# Gurobi writes names like x[1], where HiGHS would see a quadratic term. It gets other brackets.
-SUBSCRIPT = re.compile(r"(?<=[\w\]])\[([^\s\[\]^*]*)\]")
-OTHER_BRACKETS = "\N{LEFT SQUARE BRACKET WITH QUILL}\N{RIGHT SQUARE BRACKET WITH QUILL}"
-HIDE = str.maketrans("[]", OTHER_BRACKETS)
-RESTORE = str.maketrans(OTHER_BRACKETS, "[]")
-PLACE = re.compile(r"--> .*:(\d+):\d+$", re.M)  # in a complaint of HiGHS's
+COEFFICIENT = re.compile(rf"(?<![^\s:+-])({syntax.NUMBER})(?![eE][+-]?[0-9])[ *]*{syntax.NAME}")
+# These are parts of HiGHS's complaints.
+PLACE = re.compile(r"--> .*:(\d+):\d+$", re.M)
 HELP = re.compile(r"= help: (.*)")
+INFINITE_LIMIT = re.compile(r"\((Row|Col) (\S+)\) +has (lower|upper) bound")
 HARMLESS = "the coefficients are summed"
 
 
-def read_lp(lines: list[Line]) -> HighPointRelaxation:
-    lines = [replace(line, text=line.text.partition(LP_COMMENT)[0]) for line in lines]
-    reading = HighsReading("".join(map(_for_highs, lines)), ".lp")
+def read_lp(file: TextFile) -> HighPointRelaxation:
+    copy = CleanCopy(file)
+    check_names(copy)
+    reading = HighsReading(copy.text(), ".lp")
     for complaint in reading.complaints:
         if HARMLESS not in complaint:
-            raise _fault(lines, complaint.translate(RESTORE))
-    path = lines[0].path
+            raise _fault(copy, complaint.translate(RESTORE))
     if reading.has_failed:
-        raise ModelError(f"{path}: HiGHS rejects the model in this file.")
+        raise ModelError(f"{file.path}: HiGHS rejects the model in this file.")
     if reading.is_quadratic:
-        raise ModelError(f"{path}: the objective is quadratic. Only linear files are read.")
+        line = next(line for line in copy.lines if "[" in NAME.sub("", line.text))
+        raise line.fault("the objective is quadratic. Only linear files are read.")
     relaxation = reading.relaxation()
     columns = [name.translate(RESTORE) for name in relaxation.column_names]
     rows = [name.translate(RESTORE) for name in relaxation.row_names]
     relaxation = replace(relaxation, column_names=columns, row_names=rows)
-    if cause := _defect(relaxation, reading):
-        raise ModelError(f"{path}: {cause}")
-    return relaxation
+    _check_model(copy, relaxation, reading)
+    check_unused(copy, columns)
+    return _with_binary_bounds(relaxation, copy)
 
 
-def _for_highs(line: Line) -> str:
-    words = line.text.split()
-    if UNDECODED in line.text or CONTROL_CHARACTER.search(line.text):
-        for word in words:
-            line.check_name(word)
-    text = " ".join(words)
-    if MORE_ROWS.fullmatch(text):
-        return "\n"
-    return SUBSCRIPT.sub(lambda found: found[0].translate(HIDE), text) + "\n"
+def _with_binary_bounds(relaxation: HighPointRelaxation, copy: CleanCopy) -> HighPointRelaxation:
+    """Keep each binary between 0 and 1, where HiGHS lets it keep a wider bound."""
+    columns = relaxation.column_names
+    is_binary = np.array([name in copy.names[syntax.BINARIES] for name in columns])
+    lower = np.where(is_binary, relaxation.lower.clip(min=0), relaxation.lower)
+    upper = np.where(is_binary, relaxation.upper.clip(max=1), relaxation.upper)
+    return replace(relaxation, lower=lower, upper=upper)
 
 
-def _fault(lines: list[Line], complaint: str) -> ModelError:
+def _fault(copy: CleanCopy, complaint: str) -> ModelError:
     """HiGHS's complaint in one line, with the place in the user's file."""
     cause = complaint.splitlines()[0].replace(" by HiGHS", "")
-    if "below tolerance" in cause:
-        cause = f"a coefficient is {SMALLEST_KEPT:g} or less in size. Rescale its row"
-    elif "above tolerance" in cause:
-        cause = "a coefficient is too large. Rescale its row"
     cause = cause.replace("is ignored", "is not read alike by all solvers")
     if advice := HELP.search(complaint):
         cause += f"; {advice[1]}"
-    if place := PLACE.search(complaint):
-        position = min(int(place[1]), len(lines))
-        return lines[position - 1].fault(f"{cause}.")
-    return ModelError(f"{lines[0].path}: {cause}.")
+    line = None
+    if "below tolerance" in cause:
+        cause = f"a coefficient is {SMALLEST_KEPT:g} or less in size. Rescale its row"
+        line = _line_with_coefficient(copy, 0, SMALLEST_KEPT)
+    elif "above tolerance" in cause:
+        cause = "a coefficient is too large. Rescale its row"
+        line = _line_with_coefficient(copy, np.nextafter(INFINITE, 0), np.inf)
+    elif limit := INFINITE_LIMIT.search(cause):
+        kind, name, side = limit.groups()
+        cause = f"{quoted(name)} can never meet its infinite {side} limit"
+        line = (copy.labels if kind == "Row" else copy.names[syntax.BOUNDS]).get(name)
+    elif place := PLACE.search(complaint):
+        *before, line = copy.lines[: int(place[1])]
+        for suspect in (*before[-1:], line):  # a misspelt keyword may show only on the next line
+            check_spelling(suspect)
+    return line.fault(f"{cause}.") if line else ModelError(f"{copy.lines[0].path}: {cause}.")
 
 
-def _defect(relaxation: HighPointRelaxation, reading: HighsReading) -> str | None:
-    """What HiGHS takes in silence, but a bilevel model cannot."""
+def _line_with_coefficient(copy: CleanCopy, above: float, most: float) -> Line | None:
+    """The first line of the rows with a coefficient of such a size. A sum of terms has none."""
+    for line in copy.sections[syntax.ROWS]:
+        if any(above < float(size) <= most for size in COEFFICIENT.findall(line.text)):
+            return line
+    return None
+
+
+def _check_model(copy: CleanCopy, relaxation: HighPointRelaxation, reading: HighsReading) -> None:
+    """Refuse what HiGHS takes in silence, but a bilevel model cannot."""
     columns = relaxation.column_names
     if not columns:
-        return "the file has no columns."
+        raise copy.lines[-1].fault("the file has no columns.")
     for name, count in Counter(relaxation.row_names).items():
         if count > 1:
-            return f"row {quoted(name)} is declared twice."
+            raise copy.labels[name].fault(f"row {quoted(name)} is declared twice.")
     for column in reading.semicontinuous_columns():
-        return f"{quoted(columns[column])} is semicontinuous. Use a binary variable instead."
+        name = columns[column]
+        line = copy.names[syntax.SEMICONTINUOUS][name]
+        raise line.fault(f"{quoted(name)} is semicontinuous. Use a binary variable instead.")
     for column in np.flatnonzero(np.isinf(relaxation.cost)):
-        return f"the cost of {quoted(columns[column])} is too large. Rescale the objective."
+        name = columns[column]
+        line = copy.names[syntax.OBJECTIVE][name]
+        raise line.fault(f"the cost of {quoted(name)} is too large. Rescale the objective.")
     for column in np.flatnonzero((relaxation.lower == 0) & (relaxation.upper < 0)):
-        name = quoted(columns[column])
-        return f"{name} has a negative upper bound, but its lower one is 0. Give it a lower one."
-    return None
+        name = columns[column]
+        raise copy.names[syntax.BOUNDS][name].fault(
+            f"{quoted(name)} has a negative upper bound, but its lower one is 0. "
+            "Give it a lower one."
+        )

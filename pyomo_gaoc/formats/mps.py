@@ -9,7 +9,7 @@ import numpy as np
 from ..modeling.errors import ModelError
 from .mps_copy import CleanCopy
 from .relaxation import MAXIMISE, MINIMISE, HighPointRelaxation, HighsReading
-from .text import Line, quoted, without_comments
+from .text import GAP, Line, TextFile, quoted, without_comments
 
 MPS_COMMENT = "*"
 ROW_SECTIONS = ("ROWS", "USERCUTS", "LAZYCONS")
@@ -30,13 +30,15 @@ SENSES = {
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), MINIMISE),
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), MAXIMISE),
 }
-SENSE_COMMENT = re.compile(rf"\s*\*\s*SENSE\s*:\s*({'|'.join(SENSES)})\s*", re.I)  # PuLP's
+SENSE_COMMENT = re.compile(  # PuLP's
+    rf"\n{GAP}*\*{GAP}*SENSE{GAP}*:{GAP}*({'|'.join(SENSES)}){GAP}*\n", re.I
+)
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 # How many words of a line may be new names, which can begin with a dollar sign. Elsewhere, one.
 NAMING_WORDS = dict.fromkeys((*ROW_SECTIONS, "BOUNDS"), 2)
 
 
-def read_mps(lines: list[Line]) -> HighPointRelaxation:
+def read_mps(lines: TextFile) -> HighPointRelaxation:
     try:
         file = _Sections(lines, str.split)
     except ModelError as fault:
@@ -47,7 +49,7 @@ def read_mps(lines: list[Line]) -> HighPointRelaxation:
     copy = file.copy
     reading = HighsReading(copy.text(), ".mps")
     if reading.has_failed:
-        raise ModelError(f"{lines[0].path}: HiGHS rejects the model in this file.")
+        raise ModelError(f"{lines.path}: HiGHS rejects the model in this file.")
     return replace(
         reading.relaxation(),
         column_names=list(copy.columns),
@@ -64,9 +66,9 @@ def _split_fixed(text: str) -> list[str]:
     return fields if is_aligned else text.split()
 
 
-def _sense_in_comments(lines: list[Line]) -> int:
-    for line in lines:
-        if found := SENSE_COMMENT.fullmatch(line.text):
+def _sense_in_comments(lines: TextFile) -> int:
+    for block in lines.blocks():
+        if found := SENSE_COMMENT.search(f"\n{block}\n"):
             return SENSES[found[1].upper()]
     return MINIMISE
 
@@ -74,17 +76,16 @@ def _sense_in_comments(lines: list[Line]) -> int:
 class _Sections:
     """Follows the headings, and hands each line of data to the clean copy."""
 
-    def __init__(self, lines: list[Line], split: Callable[[str], list[str]]) -> None:
+    def __init__(self, lines: TextFile, split: Callable[[str], list[str]]) -> None:
         self.copy = CleanCopy()
         self.sense = _sense_in_comments(lines)  # unless there is an OBJSENSE
         self._section = ""
-        lines = without_comments(lines, MPS_COMMENT)
-        for line in lines:
+        for line in without_comments(lines, MPS_COMMENT):
             if words := split(self._before_comment(line.text)):
                 self._take(line, words)
         if self._section != "ENDATA":
-            raise lines[-1].fault("the file ends without ENDATA. It may have been cut short.")
-        self.copy.check_whole(lines[-1])
+            raise line.fault("the file ends without ENDATA. It may have been cut short.")
+        self.copy.check_whole(line)
 
     def _before_comment(self, text: str) -> str:
         """A comment runs from a word that begins with a dollar sign, and is no name."""

@@ -15,9 +15,11 @@ from .interdiction import with_interdiction
 from .lp import LP_OPENING, read_lp
 from .mps import MPS_OPENING, read_mps
 from .relaxation import HighPointRelaxation
-from .text import Line, quoted, read_lines
+from .sizes import check_aux_size, check_lp_size, check_mps_size
+from .text import Line, TextFile, quoted
 
 READERS = {"MPS": read_mps, "LP": read_lp}
+SIZE_CHECKS = {"MPS": check_mps_size, "LP": check_lp_size}
 
 
 def read_mibs(
@@ -32,10 +34,13 @@ def read_mibs(
     variables continuous.
     """
     path = Path(mps)
-    lines = read_lines(path)
-    file_format = _format(lines[0])
-    relaxation = READERS[file_format](lines)
-    marks = Auxiliary(_find_auxiliary(path) if aux is None else Path(aux))
+    file = TextFile(path)
+    file_format = _format(next(iter(file)))
+    SIZE_CHECKS[file_format](file)
+    relaxation = READERS[file_format](file)
+    aux_file = TextFile(_find_auxiliary(path) if aux is None else Path(aux))
+    check_aux_size(aux_file)
+    marks = Auxiliary(aux_file)
     if marks.budget is not None:
         relaxation = with_interdiction(relaxation, marks.interdiction_costs, marks.budget)
     columns = locate(marks.columns, relaxation.column_names, "column", file_format)
