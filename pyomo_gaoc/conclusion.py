@@ -1,7 +1,9 @@
 """What may be said of a finished run: its verified point, its status, and why."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from pyomo.opt import TerminationCondition as Ending
 from .modeling.final_check import FinalCheck, Rejected, Verified
 from .modeling.obstacles import obstacle_to_a_bound
 from .modeling.translation import Translation
-from .numerics.effort import StopReason
+from .numerics.effort import Effort, Stop, StopReason
+from .numerics.supervision import supervised
 from .reductions.exposure import is_exposed
 from .run.diagnosis import Diagnosis, diagnose
 from .run.pessimistic import PessimisticRun
@@ -51,11 +54,10 @@ def without_point(reason: StopReason, bound: float = -math.inf) -> Conclusion:
 
 
 def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusion:
-    if reason is StopReason.UNBOUNDED:
-        message = "Unbounded. Along a ray of optimal answers, the leader gains without limit."
-        return Conclusion(Ending.unbounded, StopReason.PROOF, message, value=-math.inf)
     check = FinalCheck(translation, isinstance(run, PessimisticRun))
-    if reason is not StopReason.PROOF or run.incumbent.points:
+    if reason is StopReason.UNBOUNDED:
+        return _unbounded(check)
+    if reason is not StopReason.PROOF or run.findings.points:
         conclusion = _best_verified(translation, check, run, reason)
     elif isinstance(run, PessimisticRun) and run.has_optimistic_point:
         conclusion = _never_safe(translation)
@@ -63,23 +65,32 @@ def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusi
         conclusion = _infeasible(translation, run)
     if conclusion.is_outright:
         return conclusion
-    component = check.unresolved(conclusion.verified.solution if conclusion.verified else None)
-    if component is not None:
-        return _without_proof(conclusion, component)
+    if doubt := check.doubt(conclusion.verified.solution if conclusion.verified else None):
+        return _without_proof(conclusion, doubt)
     if conclusion.bound == -math.inf and run.job.prove and reason is not StopReason.INTERRUPT:
-        return conclusion.adding(obstacle_to_a_bound(translation, run.job.vouched_convex))
+        with suppress(Stop):
+            obstacle = partial(obstacle_to_a_bound, translation, run.job.vouched_convex)
+            return conclusion.adding(supervised(obstacle, run.effort))
     return conclusion
+
+
+def _unbounded(check: FinalCheck) -> Conclusion:
+    if doubt := check.doubt(None):
+        return _without_proof(without_point(StopReason.PROOF), doubt)
+    message = "Unbounded. Along a ray of optimal answers, the leader gains without limit."
+    return Conclusion(Ending.unbounded, StopReason.PROOF, message, value=-math.inf)
 
 
 def _best_verified(
     translation: Translation, check: FinalCheck, run: Run, reason: StopReason
 ) -> Conclusion:
-    conclusion = without_point(reason, run.bound())
+    findings = run.findings
+    conclusion = without_point(reason, findings.bound)
     failed = []
-    for value, point in reversed(run.incumbent.points):
+    for value, point in reversed(findings.points):
         verdict = check.verdict(translation.solution(point), value)
         if not isinstance(verdict, Rejected):
-            conclusion = _with_point(run, reason, value, verdict)
+            conclusion = _with_point(run, reason, value, findings.bound, verdict)
             break
         run.effort.counts.failures += 1
         if verdict.component is not None:
@@ -92,14 +103,16 @@ def _best_verified(
     )
 
 
-def _with_point(run: Run, reason: StopReason, value: float, verified: Verified) -> Conclusion:
-    if run.bound() >= run.incumbent.cutoff_for(value):
+def _with_point(
+    run: Run, reason: StopReason, value: float, bound: float, verified: Verified
+) -> Conclusion:
+    if bound >= run.incumbent.cutoff_for(value):
         ending = Ending.optimal
         message = "Optimal. The bound meets the point's value."
     else:
         ending = CUT_SHORT.get(reason, Ending.feasible)
         message = f"A verified point, not proved optimal, since {STOP_CAUSES[reason]}."
-    conclusion = Conclusion(ending, reason, message, run.bound(), value, verified)
+    conclusion = Conclusion(ending, reason, message, bound, value, verified)
     if isinstance(run, PessimisticRun) and run.is_beside_a_tie(value):
         return conclusion.adding(
             "The best value is not attained, so the point stops just short of a tie that would go "
@@ -108,21 +121,16 @@ def _with_point(run: Run, reason: StopReason, value: float, verified: Verified) 
     return conclusion
 
 
-def _without_proof(conclusion: Conclusion, component: Any) -> Conclusion:
+def _without_proof(conclusion: Conclusion, doubt: str) -> Conclusion:
     found = "A verified point" if conclusion.verified else "No point was found"
-    message = (
-        f"{found}, and nothing was proved, since an amount in '{component.name}' is too small to "
-        "tell from 0. Raise it, or lower the model's largest bounds and big-Ms."
-    )
+    message = f"{found}, and nothing was proved, since {doubt}"
     ending = Ending.feasible if conclusion.verified else Ending.noSolution
     ending = CUT_SHORT.get(conclusion.stop_reason, ending)
     return replace(conclusion, ending=ending, message=message, bound=-math.inf, conflict=[])
 
 
 def _infeasible(translation: Translation, run: Run) -> Conclusion:
-    # Without presolve, each row is a component of the model.
-    job = replace(run.job, conditions=translation.without_presolve().conditions)
-    diagnosis = diagnose(job, run.effort.deadline)
+    diagnosis = _diagnosis(translation, run)
     culprits = _culprits(translation, diagnosis)
     return Conclusion(
         Ending.infeasible,
@@ -132,6 +140,22 @@ def _infeasible(translation: Translation, run: Run) -> Conclusion:
         conflict=[each.name for each in culprits],
         is_outright=diagnosis.kind == "conflict",
     )
+
+
+def _diagnosis(translation: Translation, run: Run) -> Diagnosis:
+    effort = Effort(run.effort.deadline, must_repeat=run.effort.must_repeat)
+
+    def work() -> Diagnosis:
+        # Without presolve, each row is a component of the model.
+        job = replace(run.job, conditions=translation.without_presolve().conditions)
+        return diagnose(job, effort)
+
+    try:
+        return supervised(work, run.effort)
+    except Stop:
+        return Diagnosis("unknown")
+    finally:
+        effort.interrupted = True  # in case it was abandoned
 
 
 def _never_safe(translation: Translation) -> Conclusion:

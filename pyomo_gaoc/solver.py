@@ -1,10 +1,12 @@
 """The Pyomo plugin: options in, one run, results out."""
 
+import math
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from pyomo.common.collections import Bunch
@@ -18,6 +20,7 @@ from .modeling.loading import Answer, hand_over, read_answer
 from .modeling.pessimistic import check_pessimistic
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
+from .numerics.supervision import supervised
 from .options import Options
 from .options.merging import Given, as_mapping, classic_options, stored_options
 from .planning import plan
@@ -85,18 +88,17 @@ class GaocSolver:
 def find_answer(model: Any, options: Options, stopwatch: Stopwatch) -> tuple[Any, Answer | None]:
     """Return the results and their point, if there is one. The model stays as it was."""
     started = stopwatch.started
-    effort = Effort() if options.time_limit is None else Effort(started + options.time_limit)
+    deadline = math.inf if options.time_limit is None else started + options.time_limit
+    effort = Effort(deadline, must_repeat=options.seed is not None)
     with _noting_interrupts(effort):
         try:
-            translation = _translate(model, options, effort)
-        except (Stop, KeyboardInterrupt):
-            timed_out = not effort.interrupted and effort.seconds_left() <= 0
-            ended = without_point(StopReason.TIME_LIMIT if timed_out else StopReason.INTERRUPT)
+            translation, job = supervised(partial(_prepare, model, options, effort), effort)
+        except Stop as stop:
+            ended = without_point(stop.reason)
             stopwatch.lap("presolve")
             with open_log(options.tee, options.logfile) as log:
                 log.close(ended.message)
             return reporting.describe_run(ended, effort.counts, [], stopwatch.seconds()), None
-        translation, job = _plan(translation, options)
         stopwatch.lap("presolve")
         conclusion, history = _run(translation, job, options, effort, started)
         stopwatch.lap("solver")
@@ -107,15 +109,13 @@ def find_answer(model: Any, options: Options, stopwatch: Stopwatch) -> tuple[Any
         return results, read_answer(translation, conclusion.verified.solution)
 
 
-def _translate(model: Any, options: Options, effort: Effort) -> Translation:
+def _prepare(model: Any, options: Options, effort: Effort) -> tuple[Translation, Job]:
     translation = Translation(extract(model, options.follower, effort))
+    effort.spend(0)
     # The paper's bases, and a clone of the model, need the model's own rows and columns.
-    if options.method == "paper" or options.leader_solver is not None:
-        return translation
-    return translation.presolved(effort)
-
-
-def _plan(translation: Translation, options: Options) -> tuple[Translation, Job]:
+    if options.method != "paper" and options.leader_solver is None:
+        translation = translation.presolved(effort)
+        effort.spend(0)
     job = plan(translation, options)
     if job.local_solver is not None and options.leader_solver is None:  # Ipopt, on clones
         translation = translation.without_presolve()
@@ -136,16 +136,20 @@ def _run(
         run = kind(job, effort, history.observe)
         if options.time_limit is None and job.max_individuals is None:
             run.limit_work(islands)
-        if islands == 1:
-            reason = run.finish()
-        else:
-            with LocalProcesses(islands - 1) as processes:
-                executor = options.executor or processes
-                reason = run.finish(lambda run: Rounds(run, executor, islands))
+        reason = _finish(run, options, islands)
         conclusion = conclude(translation, run, reason)
-        history.record(run, conclusion.value, conclusion.bound)
+        history.close(run, conclusion.value, conclusion.bound)
         log.close(conclusion.message)
     return conclusion, history.records
+
+
+def _finish(run: Run, options: Options, islands: int) -> StopReason:
+    with LocalProcesses(islands - 1) as processes:
+        rounds = partial(Rounds, executor=options.executor or processes, islands=islands)
+        try:
+            return supervised(partial(run.finish, rounds if islands > 1 else None), run.effort)
+        except Stop as stop:
+            return stop.reason
 
 
 @contextmanager

@@ -109,7 +109,7 @@ def test_a_count_that_highs_calls_invalid_spends_no_budget(monkeypatch):
 @pytest.fixture
 def failing_scip(monkeypatch):
     class Failing(pyscipopt.Model):
-        def optimize(self):
+        def optimizeNogil(self):
             raise Exception("SCIP: error in LP solver!")
 
     monkeypatch.setattr(pyscipopt, "Model", Failing)

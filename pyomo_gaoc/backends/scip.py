@@ -68,7 +68,7 @@ class Scip:
         self._loaded = ScipModel(mixed)
         model = self._loaded.model
         self._model = model
-        weakref.finalize(self, model.free)
+        weakref.finalize(self, model.free).atexit = False  # an abandoned solve may be using it
         model.setPresolve(EMPHASIS.FAST)
         model.setHeuristics(EMPHASIS.FAST)
         model.setSeparating(EMPHASIS.OFF if is_quick else EMPHASIS.FAST)
@@ -91,7 +91,7 @@ class Scip:
         before = self._watch.work
         self._watch.end = before + work
         try:
-            model.optimize()
+            model.optimizeNogil()  # so that the thread which waits for it can run
             status: str = model.getStatus()
         except Exception:  # PySCIPOpt has no narrower class for SCIP's errors
             status = "error"

@@ -8,12 +8,13 @@ import numpy as np
 from ..backends.outcome import UNBOUNDED
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
-from ..numerics.tolerances import FEASIBILITY, VERIFICATION, ZERO
+from ..numerics.tolerances import CURVED_STEP, FEASIBILITY, VERIFICATION, ZERO
 from ..problem.bilevel import Bilevel
 from ..problem.solution import Solution
 from ..reductions.conditions import Conditions
 from ..reductions.definitions import substitute_definitions
 from ..reductions.exposure import exposures, is_linear_in_y, reacting_limits
+from .certificate import excused_error
 from .choice import choose_follower_solver
 from .face import Face
 
@@ -39,7 +40,8 @@ def is_at_optimal_gradient(problem: Bilevel, solution: Solution) -> bool:
     answer = choose_follower_solver(Conditions(problem), Effort()).respond(primal)
     if not answer.solved:  # as at the edge of feasibility; the cost's check stands alone
         return True
-    allowed = VERIFICATION * (1 + abs(hessian) @ np.abs(primal[problem.y]))
+    allowed = np.minimum(VERIFICATION, CURVED_STEP * abs(hessian).sum(axis=1))
+    allowed += VERIFICATION * (abs(hessian) @ np.abs(primal[problem.y]))
     return bool((np.abs(hessian @ answer.step) <= allowed).all())
 
 
@@ -66,8 +68,8 @@ class FollowerAudit:
         # A step within the tolerance is no better answer, even if a penalty prices it highly.
         step = np.where((np.abs(step) <= FEASIBILITY) & (gradient * step < 0), 0.0, step)
         savings = -gradient * step - self._gradient_error() * np.abs(step)
-        allowed = VERIFICATION * (1 + np.bincount(followers.column_owner, np.abs(savings)))
-        return bool((np.bincount(followers.column_owner, savings) <= allowed).all())
+        savings -= excused_error(gradient, VERIFICATION) * np.abs(step)
+        return bool((np.bincount(followers.column_owner, savings) <= VERIFICATION).all())
 
     def tie_risk(self) -> TieRisk:
         is_unique = self.is_unique()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..numerics.arrays import Array
-from ..numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
+from ..numerics.tolerances import CANCELLATION, DUALITY_GAP, FEASIBILITY, LARGEST_EXCUSE, ROUNDING
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.conditions import Conditions
@@ -19,6 +19,12 @@ def certifies(conditions: Conditions, point: Point) -> bool:
     )
 
 
+def excused_error(gradient: Array, share: float) -> Array:
+    """A share of each entry, but never so much that a large cost hides a slight one."""
+    sizes = np.abs(gradient)
+    return np.minimum(share * sizes, LARGEST_EXCUSE) + CANCELLATION * sizes
+
+
 def _is_feasible(conditions: Conditions, point: Point) -> bool:
     pattern = Pattern.deciding(point.tight, point.primal[conditions.problem.integer])
     columns = np.concatenate([point.primal, point.multipliers])[conditions.layout.columns]
@@ -27,7 +33,8 @@ def _is_feasible(conditions: Conditions, point: Point) -> bool:
 
 def _is_stationary(conditions: Conditions, point: Point, gradient: Array) -> bool:
     residual = point.multipliers @ conditions.sides.on_y - gradient
-    return bool((np.abs(residual) <= FEASIBILITY * (1 + np.abs(gradient))).all())
+    allowed = FEASIBILITY + excused_error(gradient, FEASIBILITY)
+    return bool((np.abs(residual) <= allowed).all())
 
 
 def _is_complementary(conditions: Conditions, point: Point) -> bool:

@@ -7,7 +7,7 @@ from ..follower.audit import FollowerAudit, TieRisk, is_at_optimal_gradient
 from ..numerics.arrays import zero_within
 from ..numerics.tolerances import FEASIBILITY, LP_FEASIBILITY, TIE, ZERO
 from ..problem.solution import Solution
-from ..reductions.magnification import has_tiny_flows
+from ..reductions.lifting import unresolved_cost
 from .tiny_flows import unresolved_row, unsupplied_row
 from .translation import Translation
 from .verification import violated_component
@@ -28,7 +28,6 @@ class FinalCheck:
     def __init__(self, translation: Translation, is_pessimistic: bool) -> None:
         self._translation = translation
         self._is_pessimistic = is_pessimistic
-        self._has_tiny_flows = has_tiny_flows(translation.scaled)
 
     def verdict(self, solution: Solution, value: float) -> Verified | Rejected:
         translation = self._translation
@@ -36,7 +35,7 @@ class FinalCheck:
         if component is not None:  # in large units, even a rounding error can be too much
             solution = self._without_noise(solution)
             component = violated_component(translation, solution, value)
-        if component is None and self._has_tiny_flows:
+        if component is None and translation.has_tiny_flows:
             component = unsupplied_row(translation, solution)
         if component is not None:
             return Rejected(component)
@@ -51,9 +50,27 @@ class FinalCheck:
             return Rejected(None)
         return Verified(solution, TieRisk(audit.is_unique(), value))
 
-    def unresolved(self, solution: Solution | None) -> Any:
-        """A component whose amounts are too tiny for any proof to hold; or None."""
-        return unresolved_row(self._translation, solution) if self._has_tiny_flows else None
+    def doubt(self, solution: Solution | None) -> str | None:
+        """What is too small for any proof to hold, and its remedy; or None."""
+        translation = self._translation
+        if (column := unresolved_cost(translation.scaled)) is not None:
+            extraction = translation.extraction
+            variable = extraction.variables[translation.scaled.y][column]
+            objective = extraction.ownership.level(extraction.ownership.owner(variable)).objective
+            return (
+                f"a term of '{objective.name}' in '{variable.name}' is too small to tell from 0 "
+                "beside its largest, so the follower may have a slightly better answer. "
+                "Raise or drop that term, or lower the largest."
+            )
+        if (
+            translation.has_tiny_flows
+            and (row := unresolved_row(translation, solution)) is not None
+        ):
+            return (
+                f"an amount in '{row.name}' is too small to tell from 0. "
+                "Raise it, or lower the model's largest bounds and big-Ms."
+            )
+        return None
 
     def _without_noise(self, solution: Solution) -> Solution:
         problem = self._translation.scaled

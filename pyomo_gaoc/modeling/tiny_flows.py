@@ -3,6 +3,7 @@
 A cofactor's flux may be 1e-12 of the largest, and still decide whether a cell can grow.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def unsupplied_row(translation: Translation, solution: Solution) -> Any:
     A solver's noise makes such terms too. But noise can be set to 0, and a true need cannot.
     """
     extraction = translation.extraction
-    rows = _all_limits(extraction.problem)
+    rows = _stated_limits(translation)
     columns = translation.scaling.invert(solution).columns
     integers = np.zeros(len(columns))
     integers[extraction.problem.integer] = columns[extraction.problem.integer]
@@ -47,7 +48,7 @@ def _is_short(rows: Rows, integers: Array, flows: Array) -> Array:
     exact = matrix @ integers
     lower = zero_within(rows.lower - exact, DATA_NOISE)
     upper = zero_within(rows.upper - exact, DATA_NOISE)
-    terms = zero_within(matrix.data, DATA_NOISE) * flows[matrix.indices]
+    terms = matrix.data * flows[matrix.indices]
     total = sum_in_rows(matrix, terms)
     sizes = np.abs(terms)
     missing = np.maximum(lower - total, total - upper) + LAST_DIGIT * sum_in_rows(matrix, sizes)
@@ -62,13 +63,13 @@ def unresolved_row(translation: Translation, solution: Solution | None) -> Any:
     the point's values makes an unresolved term.
     """
     scaled = _all_limits(translation.scaled)
-    stated = _all_limits(translation.extraction.problem)
+    stated = _stated_limits(translation)
     values = solution.columns if solution else np.zeros(translation.scaled.column_count)
     excludes_zero = (stated.lower > DATA_NOISE) | (stated.upper < -DATA_NOISE)
     least = np.maximum(scaled.lower, -scaled.upper)
     is_lost = excludes_zero & (np.maximum(least, np.abs(scaled.matrix @ values)) < SMALL_LIMIT)
 
-    entries = sparse.csr_array(scaled.matrix.multiply(abs(stated.matrix) > DATA_NOISE))
+    entries = scaled.matrix
     row = row_of_entries(entries)
     sizes = np.abs(values[entries.indices])
     terms = np.abs(entries.data) * sizes
@@ -76,6 +77,12 @@ def unresolved_row(translation: Translation, solution: Solution | None) -> Any:
     is_balance = (scaled.lower == 0) | (scaled.upper == 0)
     is_lost[row[is_unresolved & is_balance[row]]] = True
     return translation.extraction.limited_components[is_lost.argmax()] if is_lost.any() else None
+
+
+def _stated_limits(translation: Translation) -> Rows:
+    """In the model's units. Even a limit that passed for noise may call for a tiny flow."""
+    matrix = _all_limits(translation.without_noise).matrix
+    return replace(_all_limits(translation.extraction.problem), matrix=matrix)
 
 
 def _all_limits(problem: Bilevel) -> Rows:

@@ -15,20 +15,24 @@ from ..problem.solution import LOWER, UPPER, Solution, is_pair, source_limits
 from ..reductions.big_m import shrink_big_ms
 from ..reductions.chain import Chain, solution_at
 from ..reductions.conditions import Conditions
+from ..reductions.magnification import has_tiny_flows
+from ..reductions.noise import separate_noise
 from ..reductions.presolve import presolve
-from ..reductions.scaling import scale
+from ..reductions.scaling import Scaling, scale
 from .extraction import Extraction
 
 
 class Translation:
-    """model -> extraction -> `scaled` -> presolved -> `conditions`.
+    """model -> extraction -> `without_noise` -> `scaled` -> presolved -> `conditions`.
 
     Up to `scaled`, each column and row is a component of the model. A solution is of that problem.
     """
 
     def __init__(self, extraction: Extraction, with_multipliers: bool = False) -> None:
         self.extraction = extraction
-        self.scaling = scale(shrink_big_ms(extraction.problem))
+        self.without_noise, telling = separate_noise(extraction.problem)
+        self._telling = shrink_big_ms(telling)
+        self.scaling = scale(shrink_big_ms(self.without_noise), self._telling)
         self.scaled = self.scaling.reduced
         self._presolve = Chain(self.scaled)
         self._with_multipliers = with_multipliers
@@ -36,6 +40,10 @@ class Translation:
     @cached_property
     def conditions(self) -> Conditions:
         return Conditions(self._presolve.reduced, self._with_multipliers)
+
+    @cached_property
+    def has_tiny_flows(self) -> bool:
+        return has_tiny_flows(Scaling(self._telling, self.scaling.factors).reduced)
 
     def presolved(self, effort: Effort) -> "Translation":
         return self._through(presolve(self.scaled, partial(optimal_duals, effort=effort)))

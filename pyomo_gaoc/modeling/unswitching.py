@@ -22,6 +22,7 @@ from ..numerics.effort import Effort
 from ..numerics.tolerances import NEGLIGIBLE_COPY, ZERO
 from ..problem.bilevel import Bilevel, Rows
 from ..reductions.entries import largest_in_rows
+from ..reductions.noise import cleared_of_lone_noise, separate_noise
 from ..reductions.propagation import propagated_bounds, row_ranges
 
 NO_COPY = -1
@@ -61,8 +62,16 @@ def unswitch(problem: Bilevel, switches: Switches, effort: Effort) -> Unswitched
     followers = problem.followers
     plain = np.setdiff1d(np.arange(len(followers.rows)), switches.rows)
     plain_rows = followers.rows.take(plain)
+    followers_alone = replace(
+        problem,
+        rows=problem.rows.take(np.zeros(0, int)),
+        followers=replace(followers, rows=plain_rows, row_owner=followers.row_owner[plain]),
+        dual_rows=plain.searchsorted(problem.dual_rows),
+    )
     copies = _Copies(followers.rows, switches)
-    reach = _Reach(copies, plain_rows, *_implied_bounds(problem, plain_rows), effort)
+    copies.clear_noise(followers_alone)
+    lower, upper = propagated_bounds(separate_noise(followers_alone)[0])
+    reach = _Reach(copies, plain_rows, lower[problem.primal], upper[problem.primal], effort)
     lifted = copies.lifted(reach.beyond_limits())
 
     origin = np.r_[plain, copies.row]
@@ -76,16 +85,6 @@ def unswitch(problem: Bilevel, switches: Switches, effort: Effort) -> Unswitched
     )
     state = np.r_[np.full(len(plain), NO_COPY), copies.state]
     return Unswitched(reduced, origin, state[order])
-
-
-def _implied_bounds(problem: Bilevel, plain_rows: Rows) -> tuple[Array, Array]:
-    followers_alone = replace(
-        problem,
-        rows=problem.rows.take(np.zeros(0, int)),
-        followers=replace(problem.followers, rows=plain_rows),
-    )
-    lower, upper = propagated_bounds(followers_alone)
-    return lower[problem.primal], upper[problem.primal]
 
 
 class _Copies:
@@ -103,6 +102,14 @@ class _Copies:
         self.body = _times(self.sign, rows.matrix[self.row] + _times(self.state, sums))
         # The body less that of the other state's copy, which holds while this one is idle.
         self.difference = _times(self.sign * (2 * self.state - 1), sums)
+
+    def clear_noise(self, problem: Bilevel) -> None:
+        """A switch may leave nothing else in a copy. What it multiplies tells the row's size."""
+        stated = Rows(self.body, np.full(len(self.limit), -np.inf), self.limit)
+        sizes = largest_in_rows(self.difference, np.abs(self.difference.data))
+        cleared = cleared_of_lone_noise(stated, sizes, problem)
+        self.body = cleared.matrix
+        self.limit = cleared.upper
 
     def lifted(self, reach: Array) -> Rows:
         """body @ w <= limit + M * (1 - x or x), in the row's own direction."""

@@ -1,7 +1,7 @@
 """Check a point against the user's own model, in its own units, before it is returned.
 
 No allowance depends on the scaling. None grows with an integer variable's term either: its value is
-exact, so a big-M on it excuses nothing.
+exact, so a big-M on it excuses nothing. Each grows by the noise that was taken out of the data.
 """
 
 import math
@@ -21,6 +21,7 @@ from ..problem.solution import Solution
 from ..reductions.entries import largest_in_rows, sum_in_rows
 from .reading import read_bounds
 from .translation import Translation
+from .walks import value_of
 
 
 def violated_component(translation: Translation, solution: Solution, value: float) -> Any:
@@ -31,27 +32,32 @@ def violated_component(translation: Translation, solution: Solution, value: floa
     continuous = columns.copy()
     continuous[problem.integer] = 0.0
     components = extraction.leader_rows + extraction.follower_rows + extraction.leader_constraints
+    solved = translation.without_noise
+    for_leader_rows = _row_allowances(problem.rows, solved.rows, columns, continuous)
+    for_copies = _row_allowances(problem.followers.rows, solved.followers.rows, columns, continuous)
+    for_objective, *for_constraints = (
+        _function_allowance(stated, columns, columns if stated is problem.objective else continuous)
+        + abs(stated.value(columns) - without_noise.value(columns))
+        for stated, without_noise in zip(problem.functions, solved.functions, strict=True)
+    )
     # A constraint with a switch stands behind several rows, and one of them may be empty.
     constraint = extraction.parts.constraint
     widest = np.zeros(constraint.max(initial=0) + 1)
-    np.maximum.at(widest, constraint, _row_allowances(problem.followers.rows, columns, continuous))
-    allowances = [
-        *_row_allowances(problem.rows, columns, continuous),
-        *widest[constraint].tolist(),
-        *(_function_allowance(each.body, columns, continuous) for each in problem.constraints),
-    ]
+    np.maximum.at(widest, constraint, for_copies)
+    allowances = [*for_leader_rows, *widest[constraint].tolist(), *for_constraints]
     objective = extraction.ownership.leader.objective
     claimed = translation.objective(value)
     # A variable whose only factor is 0 has no column, but Pyomo still asks for its value.
     unset = [each for each in extraction.ownership.variables if each.value is None]
     stand_ins = [(each, _any_value(each)) for each in unset]
+    named: dict[int, Any] = {}  # the value of each named Expression, by id
     with _trying(stand_ins), _trying(translation.values(solution)):
         for component, allowance in zip(components, allowances, strict=True):
-            if not _lies_within(*_bounded(component), allowance):
+            if not _lies_within(*_bounded(component), allowance, named):
                 return component
-        allowance = _function_allowance(problem.objective, columns, columns)
-        allowance += FEASIBILITY * abs(problem.objective.constant)
-        return None if _lies_within(claimed, objective.expr, claimed, allowance) else objective
+        allowance = for_objective + FEASIBILITY * abs(problem.objective.constant)
+        is_as_claimed = _lies_within(claimed, objective.expr, claimed, allowance, named)
+        return None if is_as_claimed else objective
 
 
 def _any_value(variable: Any) -> float:
@@ -66,15 +72,20 @@ def _allowance(largest_coefficient: Any, value: Any, terms: Any, exact_terms: An
     return VERIFICATION * (unit + np.abs(value)) + FEASIBILITY * terms + LAST_DIGIT * exact_terms
 
 
-def _row_allowances(rows: Rows, columns: Array, continuous: Array) -> list[float]:
+def _row_allowances(rows: Rows, solved: Rows, columns: Array, continuous: Array) -> list[float]:
     matrix = rows.matrix
     terms = matrix.data * continuous[matrix.indices]
-    return _allowance(
-        largest_in_rows(matrix, np.abs(matrix.data)),
+    largest_coefficient = largest_in_rows(matrix, np.abs(matrix.data))
+    allowance = _allowance(
+        np.where(largest_coefficient > 0, largest_coefficient, 1.0),  # its variables may be fixed
         sum_in_rows(matrix, terms),
         sum_in_rows(matrix, np.abs(terms)),
         sum_in_rows(matrix, np.abs(matrix.data * columns[matrix.indices])),
-    ).tolist()
+    )
+    noise = abs(matrix - solved.matrix) @ np.abs(columns[: matrix.shape[1]])
+    for stated, kept in ((rows.lower, solved.lower), (rows.upper, solved.upper)):
+        noise += np.abs(np.where(stated == kept, 0.0, stated))
+    return (allowance + noise).tolist()
 
 
 def _function_allowance(function: Function, columns: Array, continuous: Array) -> float:
@@ -107,9 +118,11 @@ def _bounded(component: Any) -> tuple[float | None, Any, float | None]:
     return component.to_bounded_expression(evaluate_bounds=True)
 
 
-def _lies_within(lower: float | None, body: Any, upper: float | None, allowance: float) -> bool:
+def _lies_within(
+    lower: float | None, body: Any, upper: float | None, allowance: float, named: dict[int, Any]
+) -> bool:
     try:
-        value = float(_value(body))
+        value = float(_value(body, named))
     except (ValueError, TypeError, ArithmeticError):
         return False
     return (
@@ -119,10 +132,10 @@ def _lies_within(lower: float | None, body: Any, upper: float | None, allowance:
     )
 
 
-def _value(body: Any) -> float:
+def _value(body: Any, named: dict[int, Any]) -> float:
     """As pyo.value, but much faster on a long linear sum."""
     if body.__class__ is not expr.LinearExpression:
-        return body() if hasattr(body, "is_expression_type") else body
+        return value_of(body, named)
     total = 0.0
     for term in body.args:
         if term.__class__ is expr.MonomialTermExpression and term.args[0].__class__ is float:

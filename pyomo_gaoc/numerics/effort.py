@@ -49,6 +49,7 @@ class Effort:
     interrupted: bool = False
     counts: Counts = field(default_factory=Counts)
     earlier_work: float = 0.0  # what the run had spent before this count began, as for a worker
+    must_repeat: bool = False  # whatever the state of the machine, as a run that was given a seed
 
     @property
     def total_work(self) -> float:

@@ -11,6 +11,8 @@ LOCAL_FEASIBILITY = FEASIBILITY / 2  # of a local solver's; it leaves room for r
 INTEGRALITY = 1e-9
 DUALITY_GAP = 1e-6  # of a follower at a point, relative to its costs
 VERIFICATION = 1e-6  # of the final check
+LARGEST_EXCUSE = 2e-6  # the error in a follower's gradient that the size of its terms can excuse
+CURVED_STEP = 1e-4  # the error in a y that has a square, however slight that is
 
 # The leader's value
 RELATIVE_GAP = 1e-6  # by default
@@ -32,6 +34,7 @@ ELIMINATION_NOISE = 1e-11  # what a dense elimination leaves of an entry that sh
 
 # The model's data
 DATA_NOISE = CANCELLATION  # in the model's units, data this small are rounding errors
+SOLVER_NOISE = 5e-8  # and data this small may be what an earlier solve left of a 0
 SMALLEST_KEPT = 1e-12  # HiGHS drops entries up to this size, whatever its options
 LEAST_HESSIAN_ERROR = 1e-13  # relative, in the entries of a semidefinite one: floating point's
 LARGEST_HESSIAN_ERROR = 1e-6  # and that of data that are given to six or seven digits

@@ -25,10 +25,17 @@ class MixedProgram:
         """Whether a solver's tolerances are small beside all its numbers."""
         program = self.program
         functions = program.functions
-        parts = [program.matrix.data, *(each.linear for each in functions)]
+        parts = [program.matrix.data, self._telling_costs()]
+        parts += [each.body.linear for each in program.constraints]
         parts += [each.hessian.data for each in functions if each.hessian is not None]
         coefficients = np.abs(np.concatenate(parts))
         bounds = np.abs(np.r_[self.lower, self.upper])
         largest = max(coefficients.max(initial=0), bounds[np.isfinite(bounds)].max(initial=0))
         smallest = coefficients[coefficients > 0].min(initial=1)
         return bool(smallest >= SMALLEST_MIP_NUMBER and largest <= LARGEST_MIP_NUMBER)
+
+    def _telling_costs(self) -> Array:
+        """The objective's, but for those whose whole term is too small to be missed."""
+        costs = self.program.objective.linear
+        reach = np.maximum(-self.lower, self.upper)[self.program.columns]
+        return costs[np.abs(costs) * np.where(costs != 0, reach, 0.0) > SMALLEST_MIP_NUMBER]

@@ -12,8 +12,7 @@ from scipy import sparse
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel, Rows
 from .entries import least_in_rows, row_of_entries
-from .exposure import is_exposed
-from .propagation import propagated_bounds, row_ranges
+from .propagation import bounds_on_answers, propagated_bounds, row_ranges
 
 HUGE = 1e7  # times the row's least coefficient; a lesser big-M does no harm
 HEADROOM = 2.0  # times what the row needs
@@ -29,9 +28,7 @@ def shrink_big_ms(problem: Bilevel) -> Bilevel:
     theirs = _big_ms(problem.followers.rows, is_binary)
     if not len(own) + len(theirs):
         return problem
-    # The followers' ties ignore the leader's rows on y, so those may not shrink their big-Ms.
-    on_x_alone = problem.rows.take(~is_exposed(problem)[: len(problem.rows)])
-    bounds = propagated_bounds(replace(problem, rows=on_x_alone))
+    bounds = bounds_on_answers(problem)
     followers = replace(problem.followers, rows=_shrunk(problem.followers.rows, theirs, *bounds))
     bounds = propagated_bounds(problem)
     return replace(problem, rows=_shrunk(problem.rows, own, *bounds), followers=followers)

@@ -12,6 +12,7 @@ from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
 from ..numerics.tolerances import CANCELLATION, ROUNDING
 from ..problem.bilevel import Bilevel, Followers, Rows
+from .doubts import dwarfed, is_tiny
 from .entries import largest_in_rows, least_in_rows, row_of_entries
 from .fit import PINNED, LogarithmicFit
 
@@ -45,9 +46,10 @@ class Factors:
     follower_costs: Array
 
 
-def fit_factors(problem: Bilevel) -> Factors:
+def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
+    """A wary fit is for telling noise from data. Only the other is the same in all units."""
     followers = problem.followers
-    fit = LogarithmicFit()
+    fit = LogarithmicFit(is_wary)
     columns = fit.unknowns(problem.column_count)
     columns[problem.integer] = PINNED  # so that they stay integers
     (objective,) = fit.unknowns(1)
@@ -92,43 +94,49 @@ def _add_rows(fit: LogarithmicFit, rows: Rows, factors: Array, columns: Array) -
     sizes = np.abs(matrix.data)
     is_integer = column == PINNED
     is_telling = _is_above_rounding(matrix) & ~is_integer
-    fit.add(sizes * is_telling, FIT_WEIGHTS.coefficient, factors[row], column)
-    fit.add(sizes[is_integer], FIT_WEIGHTS.big_m, factors[row[is_integer]], is_size=True)
+    doubts = dwarfed(rows, np.flatnonzero(columns == PINNED))
+    weight = FIT_WEIGHTS.coefficient
+    fit.add(sizes * is_telling, weight, factors[row], column, is_doubted=doubts.entries)
+    weight = FIT_WEIGHTS.big_m
+    fit.add(sizes * is_integer, weight, factors[row], is_size=True, is_doubted=doubts.entries)
 
     has_integer = np.zeros(len(rows), bool)
     has_integer[row[is_integer]] = True
     weights = np.where(has_integer, FIT_WEIGHTS.big_m, FIT_WEIGHTS.limit)
     rounding = CANCELLATION * least_in_rows(matrix, sizes)
-    for limits in (rows.lower, rows.upper):
+    for limits, is_doubted in ((rows.lower, doubts.lower), (rows.upper, doubts.upper)):
         telling = zero_within(limits, rounding)
-        fit.add(telling, weights, factors, is_size=True)
+        fit.add(telling, weights, factors, is_size=True, is_doubted=is_doubted)
 
 
 def _add_bounds(fit: LogarithmicFit, problem: Bilevel, columns: Array) -> None:
+    weight = FIT_WEIGHTS.bound
     reach = np.maximum(-problem.lower, problem.upper)
-    fit.add(reach, FIT_WEIGHTS.bound, over=columns, is_size=True)
+    fit.add(reach, weight, over=columns, is_size=True, is_doubted=is_tiny(reach))
     for bounds in (problem.lower, problem.upper):
         only_bound = np.where(np.isinf(reach), bounds, 0.0)
-        fit.add(only_bound, FIT_WEIGHTS.bound, over=columns)
+        fit.add(only_bound, weight, over=columns, is_doubted=is_tiny(only_bound))
 
 
 def _add_costs(fit: LogarithmicFit, followers: Followers, costs: Array, x: Array, y: Array) -> None:
     owner = costs[followers.column_owner]
-    fit.add(followers.cost, FIT_WEIGHTS.follower_cost, owner, y)
+    weight = FIT_WEIGHTS.follower_cost
+    fit.add(followers.cost, weight, owner, y, is_doubted=is_tiny(followers.cost))
     for matrix, columns in ((followers.cost_slope, x), (followers.hessian, y)):
         if matrix is not None and matrix.nnz:
             row = row_of_entries(matrix)
             telling = matrix.data * _is_above_rounding(matrix)
-            fit.add(telling, FIT_WEIGHTS.follower_cost, owner[row], y[row], columns[matrix.indices])
+            factors = (owner[row], y[row], columns[matrix.indices])
+            fit.add(telling, weight, *factors, is_doubted=is_tiny(telling))
 
 
 def _add_function(fit: LogarithmicFit, function: Function, row: int, columns: Array) -> None:
-    fit.add(function.linear, FIT_WEIGHTS.leader_cost, row, columns)
+    weight = FIT_WEIGHTS.leader_cost
+    fit.add(function.linear, weight, row, columns, is_doubted=is_tiny(function.linear))
     if function.hessian is not None:
         entries = function.hessian.tocoo()
-        fit.add(
-            entries.data, FIT_WEIGHTS.leader_cost, row, columns[entries.row], columns[entries.col]
-        )
+        factors = (row, columns[entries.row], columns[entries.col])
+        fit.add(entries.data, weight, *factors, is_doubted=is_tiny(entries.data))
     if function.terms:
         fit.add(np.array([weight for weight, _ in function.terms]), FIT_WEIGHTS.nonlinear, row)
         fit.add(function.arguments.data, FIT_WEIGHTS.nonlinear, columns[function.arguments.indices])

@@ -22,6 +22,7 @@ class FitSettings:
     # A size that is scaled too small is lost in the tolerances, which is worse than one too large.
     too_small_bits: float = -14
     lifted_bits: float = -10  # where such a size is then held
+    doubted_share: float = 1e-3  # of its weight, in a wary fit's first round, for possible noise
     rounds: int = 12  # of reweighting
     settled_share: float = 0.005  # of the weights; when less changes, the rounds end
     iterations: int = 300  # of conjugate gradients, in a round
@@ -34,12 +35,16 @@ FIT = FitSettings()
 
 
 class LogarithmicFit:
-    def __init__(self) -> None:
+    """A wary fit starts from the numbers that are not doubted, and lifts no size."""
+
+    def __init__(self, is_wary: bool) -> None:
+        self._is_wary = is_wary
         self._size = 1
         self._logs: list[Array] = []
         self._weights: list[Array] = []
         self._factors: list[Array] = []
         self._is_size: list[Array] = []
+        self._is_doubted: list[Array] = []
 
     def unknowns(self, count: int) -> Array:
         self._size += count
@@ -52,6 +57,7 @@ class LogarithmicFit:
         *factors: Array | int,
         over: Array | int = PINNED,
         is_size: bool = False,
+        is_doubted: Array | bool = False,
     ) -> None:
         """A size is a number that a variable or row may take as its value. Zeros say nothing."""
         table = np.full((len(numbers), len(SIGNS)), PINNED, np.int32)
@@ -62,7 +68,8 @@ class LogarithmicFit:
         self._factors.append(table[is_telling])
         self._logs.append(np.log2(np.abs(numbers[is_telling])))
         self._weights.append(np.full(len(numbers), weight)[is_telling])
-        self._is_size.append(np.full(len(self._logs[-1]), is_size))
+        self._is_size.append(np.full(len(self._logs[-1]), is_size and not self._is_wary))
+        self._is_doubted.append(np.full(len(numbers), is_doubted & self._is_wary)[is_telling])
 
     def solve(self) -> Array:
         """Each unknown's factor, a power of two."""
@@ -70,7 +77,8 @@ class LogarithmicFit:
         given = np.concatenate(self._weights)
         is_size = np.concatenate(self._is_size)
         design = self._design()
-        weights = given
+        # Much noise would pull the first round so far that the true data became the outliers.
+        weights = given * np.where(np.concatenate(self._is_doubted), FIT.doubted_share, 1.0)
         exponents = np.zeros(self._size)
         is_lifted = np.zeros(len(logs), bool)
         for _ in range(FIT.rounds):

@@ -70,10 +70,11 @@ def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
     """The balances' coefficients; and all bounds and limits."""
     is_continuous = np.ones(scaled.column_count, bool)
     is_continuous[scaled.integer] = False
+    is_y = np.arange(scaled.primal_count) >= scaled.x_count  # x only moves a follower's limits
     coefficients = []
     sizes = [scaled.lower, scaled.upper]
-    for rows in (scaled.rows, scaled.followers.rows):
-        entries = np.abs(rows.matrix.data) * is_continuous[rows.matrix.indices]
+    for rows, is_flow in ((scaled.rows, is_continuous), (scaled.followers.rows, is_y)):
+        entries = np.abs(rows.matrix.data) * is_flow[rows.matrix.indices]
         is_balance = (rows.lower == 0) | (rows.upper == 0)
         coefficients.append(entries[is_balance[row_of_entries(rows.matrix)]])
         largest = np.maximum(largest_in_rows(rows.matrix, entries), 1.0)

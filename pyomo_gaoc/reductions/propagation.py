@@ -1,11 +1,14 @@
 """The bounds that the rows of both levels imply for every feasible point."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import CANCELLATION, FEASIBILITY
 from ..problem.bilevel import Bilevel, Rows
 from .entries import row_of_entries, sum_in_rows
+from .exposure import is_exposed
 
 PROPAGATION_ROUNDS = 5
 
@@ -29,6 +32,12 @@ def propagated_bounds(problem: Bilevel) -> tuple[Array, Array]:
         if (before == np.concatenate([lower, upper])).all():
             break
     return lower, upper
+
+
+def bounds_on_answers(problem: Bilevel) -> tuple[Array, Array]:
+    """Those that hold for all that the followers could do: they ignore the leader's rows on y."""
+    on_x_alone = problem.rows.take(~is_exposed(problem)[: len(problem.rows)])
+    return propagated_bounds(replace(problem, rows=on_x_alone))
 
 
 def term_ranges(matrix: Sparse, lower: Array, upper: Array) -> tuple[Array, Array]:

@@ -11,15 +11,16 @@ from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.solution import Solution
 from .entries import row_of_entries
 from .factors import Factors, fit_factors
+from .lifting import lifted
 from .magnification import magnification, magnified
 
 
-def scale(problem: Bilevel) -> "Scaling":
-    scaling = Scaling(problem, fit_factors(problem))
-    factor = magnification(scaling.reduced)
-    if factor == 1:
-        return scaling
-    return Scaling(problem, magnified(scaling.factors, factor, problem))
+def scale(problem: Bilevel, telling: Bilevel) -> "Scaling":
+    """The factors come from `telling`, which is the problem without its faint numbers."""
+    factors = fit_factors(telling)
+    factors = lifted(factors, Scaling(problem, factors).reduced)
+    factor = magnification(Scaling(telling, factors).reduced)
+    return Scaling(problem, magnified(factors, factor, problem))
 
 
 class Scaling:

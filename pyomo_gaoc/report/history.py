@@ -36,15 +36,22 @@ class History:
         self._show = show
         self._value = math.inf
         self._next_work = 0.0
+        self._is_closed = False  # an abandoned run may still report
 
     def observe(self, run: Run) -> None:
         work = run.effort.counts.work
-        if run.incumbent.value < self._value or work >= self._next_work:
+        is_due = run.incumbent.value < self._value or work >= self._next_work
+        if is_due and not self._is_closed:
             self._value = run.incumbent.value
             self._next_work = GROWTH * work + WORK_BETWEEN_RECORDS
-            self.record(run, run.incumbent.value, run.bound())
+            self._record(run, run.incumbent.value, run.findings.bound)
 
-    def record(self, run: Run, value: float, bound: float) -> None:
+    def close(self, run: Run, value: float, bound: float) -> None:
+        """Take the last record."""
+        self._is_closed = True
+        self._record(run, value, bound)
+
+    def _record(self, run: Run, value: float, bound: float) -> None:
         self.records.append(
             HistoryRecord(
                 time=time.monotonic() - self._started,

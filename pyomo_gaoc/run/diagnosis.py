@@ -32,11 +32,11 @@ class Diagnosis:
     culprits: tuple[int, ...] = ()  # for "unbounded follower", the followers' numbers
 
 
-def diagnose(job: Job, deadline: float) -> Diagnosis:
-    effort = Effort(deadline, BUDGET + BUDGET_PER_NONZERO * job.conditions.program.matrix.nnz)
+def diagnose(job: Job, effort: Effort) -> Diagnosis:
+    effort.work_limit = BUDGET + BUDGET_PER_NONZERO * job.conditions.program.matrix.nnz
     try:
         return _conflict(job, effort) or _unbounded(job, effort) or _leader(job, effort)
-    except (Stop, KeyboardInterrupt):
+    except Stop:
         return Diagnosis("unknown")
 
 

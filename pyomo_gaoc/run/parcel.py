@@ -2,11 +2,11 @@
 
 import pickle
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 from ..fitness.incumbent import Incumbent
 from ..numerics.effort import Counts, Effort, Stop, StopReason
+from ..numerics.supervision import supervised
 from ..problem.point import Point
 from ..proof.frontier import Frontier
 from .island import Island
@@ -24,6 +24,7 @@ class Parcel:
     points: list[tuple[float, Point]]
     tree_share: float
     earlier_work: float  # of the whole run
+    must_repeat: bool
     work: float  # what it may spend: this work, these seconds and these individuals
     seconds: float
     individuals: int | None
@@ -33,23 +34,16 @@ class Parcel:
 
 
 def work_on(job: bytes, parcel: bytes, effort: Effort | None = None) -> Parcel:
-    """What a worker runs. Bytes, so that a thread works on a copy too.
-
-    HiGHS keeps a pool of threads for each thread that calls it. A forked worker inherits that pool
-    but none of its threads, and a MIP would wait for them for ever. A new thread gets a new pool.
-    """
+    """What a worker runs. Bytes, so that a thread works on a copy too."""
     effort = effort or Effort()
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            return thread.submit(_work, pickle.loads(job), pickle.loads(parcel), effort).result()
-        finally:
-            effort.interrupted = True  # in case Ctrl-C ended the wait
+    return supervised(lambda: _work(pickle.loads(job), pickle.loads(parcel), effort), effort)
 
 
 def _work(job: Job, parcel: Parcel, effort: Effort) -> Parcel:
     delay = min(max(time.time() - parcel.sent, 0), LONGEST_DELAY)
     effort.deadline = time.monotonic() + parcel.seconds - delay
     effort.earlier_work = parcel.earlier_work
+    effort.must_repeat = parcel.must_repeat
     job = replace(job, max_individuals=parcel.individuals)
     incumbent = Incumbent(job.conditions, job.goal)
     for value, point in parcel.points:

@@ -48,16 +48,10 @@ class PessimisticRun(Run):
     def __init__(self, job: Job, effort: Effort, observe: Callable[[Run], None]) -> None:
         super().__init__(job, effort, observe)
         self.has_optimistic_point = True  # unless proved otherwise
-        self._worst_case = WorstCase(job.conditions, self.incumbent, effort)
         self._seconds = effort.seconds_left()
         self._optimistic: Run | None = None
         self._seen = math.inf  # the value of the stage's point that was last looked at
         self._next_look = 0.0
-        # The built-in local solver may be missing where a leader_solver stands in for it.
-        program = job.conditions.program
-        self._needs_clones = bool(
-            job.local_solver and (program.constraints or program.objective.terms)
-        )
 
     def bound(self) -> float:
         optimistic = self._optimistic.bound() if self._optimistic else -math.inf
@@ -81,7 +75,7 @@ class PessimisticRun(Run):
         if not self._can_copy:
             return StopReason.STALL
 
-        if not self._needs_clones:
+        if not self.job.needs_clones:
             tilted = Conditions(self._copies.tilted(TILT))
             second = self._stage(tilted, replace(job, start=None, local_solver=None))
             is_hopeful = reason in (StopReason.PROOF, StopReason.UNBOUNDED)
@@ -101,7 +95,7 @@ class PessimisticRun(Run):
         )
         job = replace(job, conditions=conditions, goal=goal)
         self._seen = math.inf
-        return Run(job, self.effort, lambda _: self._observe(self))
+        return Run(job, self.effort, lambda _: self._observe())
 
     def _finish_stage(self, stage: Run, advance: Advance, share: float) -> StopReason:
         def watched(_: Run) -> Step:
@@ -154,7 +148,7 @@ class PessimisticRun(Run):
         while self.frontier:
             self.effort.counts.individuals += 1  # so that max_individuals limits this stage too
             tree.advance()
-            self._observe(self)
+            self._observe()
             self._check_end()
 
     def _check_end(self) -> None:
@@ -176,6 +170,10 @@ class PessimisticRun(Run):
         return max(shares)
 
     @cached_property
+    def _worst_case(self) -> WorstCase:
+        return WorstCase(self.job.conditions, self.incumbent, self.effort)
+
+    @cached_property
     def _can_copy(self) -> bool:
         """At most, if each constraint on y sees all the followers."""
         problem = self.job.conditions.problem
@@ -189,5 +187,5 @@ class PessimisticRun(Run):
     @cached_property
     def _pieces(self) -> Pieces:
         # Left at its start, a convex solve is finished by its tangents alone.
-        local = (lambda lower, upper, start: start) if self._needs_clones else None
+        local = (lambda lower, upper, start: start) if self.job.needs_clones else None
         return Pieces(self._copies, self._worst_case, self.effort, self.job.vouched_convex, local)

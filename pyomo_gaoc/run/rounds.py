@@ -93,6 +93,7 @@ class Rounds:
                 run.incumbent.points[-1:],
                 tree_share,
                 earlier_work=run.effort.total_work,
+                must_repeat=run.effort.must_repeat,
                 work=self._round_work,
                 seconds=run.effort.seconds_left() - REPORTING,
                 individuals=individuals,

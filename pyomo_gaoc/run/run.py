@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..fitness.incumbent import Incumbent
 from ..numerics.effort import Counts, Effort, Stop, StopReason
+from ..problem.point import Point
 from ..proof.dives import suits_dives
 from ..proof.frontier import Frontier, Node
 from ..reductions.mixed.formulation import suits_mip
@@ -21,16 +23,24 @@ Step = Callable[[], None]
 Advance = Callable[["Run"], Step] | None  # gives the steps, if they are not the local turns
 
 
+@dataclass(frozen=True)
+class Findings:
+    """A run's state between steps. Another thread may read it, even while the run goes on."""
+
+    points: tuple[tuple[float, Point], ...] = ()  # with their values; the best is last
+    bound: float = -math.inf
+
+
 class Run:
     def __init__(self, job: Job, effort: Effort, observe: Callable[["Run"], None]) -> None:
         self.job = job
         self.effort = effort
         self.incumbent = Incumbent(job.conditions, job.goal, self._on_better)
         self.frontier = Frontier([Node(-math.inf, job.conditions.root())])
-        self._observe = observe
+        self.findings = Findings()
+        self._observer = observe
         self._at_last_gain = Counts()
         self._turns: Turns | None = None
-        self._dives = suits_dives(job.conditions) and not suits_mip(job.conditions)
 
     def bound(self) -> float:
         return min(max(self.frontier.bound(), self._prover_bound()), self.incumbent.value)
@@ -49,6 +59,7 @@ class Run:
             reason = stop.reason
         except KeyboardInterrupt:
             reason = StopReason.INTERRUPT
+        self._note_findings()
         if reason is not StopReason.UNBOUNDED and self._is_proved():
             return StopReason.PROOF
         return reason
@@ -71,7 +82,7 @@ class Run:
 
         def take_turn() -> None:
             turns.take(self.tree_share(), self._is_gaining())
-            self._observe(self)
+            self._observe()
 
         return take_turn
 
@@ -87,6 +98,17 @@ class Run:
         if not self._is_gaining():
             return SHARING.on_course
         return SHARING.while_diving if self._dives else SHARING.while_gaining
+
+    @cached_property
+    def _dives(self) -> bool:
+        return suits_dives(self.job.conditions) and not suits_mip(self.job.conditions)
+
+    def _observe(self) -> None:
+        self._note_findings()
+        self._observer(self)
+
+    def _note_findings(self) -> None:
+        self.findings = Findings(tuple(self.incumbent.points), self.bound())
 
     def _take_steps(self, advance: Advance) -> StopReason:
         step = advance(self) if advance else self.local_turns(self.new_island(0))
@@ -132,4 +154,4 @@ class Run:
 
     def _on_better(self) -> None:
         self._at_last_gain = replace(self.effort.counts)
-        self._observe(self)
+        self._observe()

@@ -1,7 +1,8 @@
 """When the kernels may be used. Another process compiles them, so no clock or Ctrl-C waits on that.
 
-With a time limit, HiGHS works until they are ready. Without one, the run waits for them at a set
-amount of work, whether or not they are loaded already, so that it repeats exactly.
+HiGHS works until they are ready. Without a time limit, a run takes them at a set amount of work,
+whether or not they are loaded already, so that it repeats exactly. If they are not compiled by
+then, only a run that must repeat waits for them at once.
 """
 
 import atexit
@@ -24,6 +25,7 @@ logger = logging.getLogger(__name__)
 WORK_BEFORE_COMPILING = 0.3 * WORK_PER_SECOND  # a model that is solved by then never meets Numba
 SECONDS_TO_LOAD = 2.0  # loading takes under half of this, and cannot be cut short
 POLLING_SECONDS = 0.02
+SHARE_WITHOUT_KERNELS = 0.5  # of a budget of work; to spend more on HiGHS could cost the proof
 
 
 class _Loader:
@@ -70,12 +72,23 @@ if hasattr(os, "register_at_fork"):
 
 def kernels_for(effort: Effort) -> ModuleType | None:
     """The kernels, if this run may use them now."""
-    is_due = effort.total_work >= WORK_BEFORE_COMPILING
-    if effort.deadline == math.inf:
-        return wait_for_kernels(effort) if is_due else None
-    if _loader.kernels is None and is_due and effort.seconds_left() > SECONDS_TO_LOAD:
+    has_time_limit = effort.deadline < math.inf
+    if effort.total_work < WORK_BEFORE_COMPILING:
+        return _loader.kernels if has_time_limit else None
+    if _loader.kernels is None and effort.seconds_left() > SECONDS_TO_LOAD:
         _loader.advance()
-    return _loader.kernels
+    if _loader.kernels is not None or _loader.has_failed or has_time_limit:
+        return _loader.kernels
+    if effort.must_repeat:
+        purpose = "so that this seed gives the same run each time"
+    elif effort.counts.work > SHARE_WITHOUT_KERNELS * effort.work_limit:
+        purpose = "since this model needs them"
+    else:
+        return None
+    effort.spend(0)
+    if not effort.earlier_work:  # a worker leaves it to the calling process to say so
+        logger.warning("gaoc waits while its pivots are compiled, this once, %s.", purpose)
+    return wait_for_kernels(effort)
 
 
 def wait_for_kernels(effort: Effort | None = None) -> ModuleType | None:

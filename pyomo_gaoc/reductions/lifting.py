@@ -1,0 +1,92 @@
+"""One factor for each follower's costs, which lifts its slightest terms out of the tolerances.
+
+However slight a term is, it decides between answers on which the larger ones agree. A fit of all
+the numbers would leave it near 0, as an outlier.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..numerics.arrays import Array
+from ..problem.bilevel import Bilevel
+from .entries import row_of_entries
+from .factors import Factors
+
+
+@dataclass(frozen=True)
+class LiftSettings:
+    """Sizes of the terms of a follower's gradient, in scaled units."""
+
+    least_term: float = 2.0**-17  # what the slightest is lifted to
+    square_weight: float = 2.0**-5  # a square's term must also tell apart y that are this near
+    least_price: float = 2.0**-10  # of an x in the costs, whose unit shrinks as they are lifted
+    largest_term: float = 2.0**24  # beyond this, rounding errors reach the tolerances
+    unresolved: float = 2.0**-21  # a term that stays below this is lost in them
+
+
+LIFT = LiftSettings()
+
+
+def lifted(factors: Factors, scaled: Bilevel) -> Factors:
+    """The factors that gave this scaled problem, with each follower's costs lifted as needed."""
+    followers = scaled.followers
+    owner = followers.column_owner
+    least, largest = _term_ranges(scaled)
+    wanted = np.ones(followers.count)
+    np.maximum.at(wanted, owner, LIFT.least_term / least)
+    if (wanted == 1).all():
+        return factors
+    allowed = np.full(followers.count, np.inf)
+    np.minimum.at(allowed, owner[largest > 0], LIFT.largest_term / largest[largest > 0])
+    lifts = _power_of_two(np.minimum(wanted, allowed))
+
+    # An error in x is an error in the costs, and would be lifted with them.
+    shrinks = np.ones(len(factors.columns))
+    slope = followers.cost_slope
+    np.maximum.at(shrinks, slope.indices, lifts[owner[row_of_entries(slope)]])
+    x = scaled.x
+    shrinks[x] = _power_of_two(np.minimum(shrinks[x], LIFT.least_price / _least_sizes(scaled)))
+    shrinks[scaled.integer] = 1.0
+    return replace(
+        factors, columns=factors.columns / shrinks, follower_costs=factors.follower_costs * lifts
+    )
+
+
+def unresolved_cost(scaled: Bilevel) -> int | None:
+    """An entry of y with a term that could not be lifted far enough, if there is any."""
+    least, _ = _term_ranges(scaled)
+    return int(least.argmin()) if least.min() < LIFT.unresolved else None
+
+
+def _term_ranges(scaled: Bilevel) -> tuple[Array, Array]:
+    """The least and the largest term of each entry of the gradient."""
+    followers = scaled.followers
+    slope = followers.cost_slope
+    costs = np.abs(followers.cost)
+    squares = followers.hessian_or_zeros().diagonal()
+    least = np.minimum(_or_infinite(costs), _or_infinite(LIFT.square_weight * squares))
+    largest = np.maximum(costs, squares)
+    row = row_of_entries(slope)
+    prices = np.abs(slope.data)
+    np.minimum.at(least, row, _or_infinite(prices * _least_sizes(scaled)[slope.indices]))
+    np.maximum.at(largest, row, prices)
+    return least, largest
+
+
+def _least_sizes(scaled: Bilevel) -> Array:
+    """Of each x, up to 1: its nearer bound if it cannot be 0, and else its further one."""
+    lower = scaled.lower[scaled.x]
+    upper = scaled.upper[scaled.x]
+    nearer = np.maximum(lower, -upper)
+    further = np.maximum(-lower, upper)
+    return _or_infinite(np.where(nearer > 0, nearer, further)).clip(max=1.0)
+
+
+def _or_infinite(sizes: Array) -> Array:
+    return np.where(sizes > 0, sizes, np.inf)
+
+
+def _power_of_two(factors: Array) -> Array:
+    """The next one above, and at least 1."""
+    return np.exp2(np.ceil(np.log2(factors.clip(min=1.0))))
