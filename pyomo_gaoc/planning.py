@@ -143,7 +143,7 @@ def _why_casadi_cannot(translation: Translation) -> str | None:
 def _name_with_call(extraction: Extraction) -> str | None:
     """A component of the leader's that only Pyomo can evaluate."""
     functions = extraction.problem.functions
-    for component, function in zip(extraction.leader_statements, functions, strict=True):
-        if function.has_call():
+    for component, compact in zip(extraction.leader_statements, functions, strict=True):
+        if compact.function.has_call():
             return component.name
     return None

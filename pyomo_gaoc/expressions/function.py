@@ -93,27 +93,3 @@ class Function:
             hessian=None if self.hessian is None else (matrix.T @ self.hessian @ matrix).tocsr(),
             arguments=(self.arguments @ matrix).tocsr() if self.terms else None,
         )
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """lower <= body <= upper."""
-
-    body: Function
-    lower: float
-    upper: float
-
-    def violation(self, point: Array) -> float:
-        """Relative to the body's size; infinite outside its domain."""
-        value = self.body.value(point)
-        if not np.isfinite(value):
-            return np.inf
-        return max(self.lower - value, value - self.upper, 0.0) / (1 + abs(value))
-
-    def sides(self) -> list[Function]:
-        """The same constraint as functions that must be <= 0."""
-        return [
-            replace(self.body, constant=self.body.constant - bound).times(sign)
-            for sign, bound in ((1, self.upper), (-1, self.lower))
-            if np.isfinite(bound)
-        ]

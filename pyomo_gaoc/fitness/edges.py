@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..backends.linear import LinearProgram
+from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
@@ -26,8 +27,14 @@ class Edges:
             held = self._held(function, lower, upper, feasible)
             return _with_constant(function, held) if len(held) else function
 
+        def with_settled_body(constraint: Constraint) -> Constraint:
+            body = settled(constraint.body)
+            if body is constraint.body:
+                return constraint
+            return replace(constraint, compact=Compact.whole(body))
+
         program = self._program
-        constraints = tuple(replace(each, body=settled(each.body)) for each in program.constraints)
+        constraints = tuple(map(with_settled_body, program.constraints))
         return replace(program, objective=settled(program.objective), constraints=constraints)
 
     def _held(self, function: Function, lower: Array, upper: Array, point: Array) -> Array:

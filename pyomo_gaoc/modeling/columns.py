@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..expressions.compact import Compact, on_used_columns
 from ..expressions.function import Function
 from ..numerics.arrays import Sparse
 from ..problem.bilevel import Rows
@@ -56,24 +57,28 @@ class Columns:
             np.array([each.upper for each in statements]) - constants,
         )
 
-    def function(self, statement: Statement) -> Function:
+    def compact(self, statement: Statement) -> Compact:
+        """Its function, on the columns that it uses."""
         terms = statement.terms
-        return Function(
+        sums, columns = on_used_columns(self.matrix(list(statement.sums())))
+        factors_end = 1 + 2 * len(terms.products)  # the linear part is first, the arguments last
+        function = Function(
             terms.constant,
-            self.matrix([terms]).toarray()[0],
-            self._hessian(terms),
+            sums[:1].toarray()[0],
+            _hessian(sums[1:factors_end]),
             statement.nodes,
-            self.matrix(statement.arguments) if statement.nodes else None,
+            sums[factors_end:] if statement.nodes else None,
             np.array([argument.constant for argument in statement.arguments]),
             statement.tape,
         )
+        return Compact(function, columns, len(self.variables))
 
-    def _hessian(self, terms: Terms) -> Sparse | None:
-        if not terms.products:
-            return None
-        left = self.matrix([first for first, _ in terms.products])
-        right = self.matrix([second for _, second in terms.products])
-        half = left.T @ right
-        hessian = (half.T + half).tocsr()
-        hessian.sort_indices()
-        return hessian if hessian.nnz else None
+
+def _hessian(factors: Sparse) -> Sparse | None:
+    """Of the sum of the products of each two neighbouring rows."""
+    if not factors.shape[0]:
+        return None
+    half = factors[::2].T @ factors[1::2]
+    hessian = (half.T + half).tocsr()
+    hessian.sort_indices()
+    return hessian if hessian.nnz else None

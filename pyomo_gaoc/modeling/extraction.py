@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..expressions.function import Constraint
+from ..expressions.compact import Constraint
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..numerics.tolerances import INTEGRALITY
@@ -82,12 +82,12 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
         lower=lower,
         upper=upper,
         integer=integer,
-        objective=columns.function(statements.objective).times(
-            float(ownership.leader.objective.sense)
-        ),
+        objective=columns.compact(statements.objective)
+        .expanded()
+        .times(float(ownership.leader.objective.sense)),
         rows=columns.rows(linear),
         constraints=tuple(
-            Constraint(columns.function(row), row.lower, row.upper) for row in nonlinear
+            Constraint(columns.compact(row), row.lower, row.upper) for row in nonlinear
         ),
         followers=followers,
         dual_rows=dual_rows,

@@ -23,7 +23,7 @@ def check_pessimistic(translation: Translation) -> None:
         )
     problem = translation.conditions.problem
     for component, function in zip(extraction.leader_statements, problem.functions, strict=True):
-        if not is_linear_in_y(function, problem):
+        if not is_linear_in_y(function.expanded(), problem):
             raise ModelError(
                 f"ties='pessimistic' needs a leader that is linear in the follower's variables "
                 f"at a fixed x, with factors that are linear in x, and '{component.name}' is not"

@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core import expr
 
-from ..expressions.function import Function
+from ..expressions.compact import Compact
 from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.tolerances import FEASIBILITY, LAST_DIGIT, VERIFICATION
 from ..problem.bilevel import Rows
@@ -35,11 +35,9 @@ def violated_component(translation: Translation, solution: Solution, value: floa
     solved = translation.without_noise
     for_leader_rows = _row_allowances(problem.rows, solved.rows, columns, continuous)
     for_copies = _row_allowances(problem.followers.rows, solved.followers.rows, columns, continuous)
-    for_objective, *for_constraints = (
-        _function_allowance(stated, columns, columns if stated is problem.objective else continuous)
-        + abs(stated.value(columns) - without_noise.value(columns))
-        for stated, without_noise in zip(problem.functions, solved.functions, strict=True)
-    )
+    objectives, *bodies = zip(problem.functions, solved.functions, strict=True)
+    for_objective = _function_allowance(*objectives, columns, columns)
+    for_constraints = [_function_allowance(*each, columns, continuous) for each in bodies]
     # A constraint with a switch stands behind several rows, and one of them may be empty.
     constraint = extraction.parts.constraint
     widest = np.zeros(constraint.max(initial=0) + 1)
@@ -88,15 +86,22 @@ def _row_allowances(rows: Rows, solved: Rows, columns: Array, continuous: Array)
     return (allowance + noise).tolist()
 
 
-def _function_allowance(function: Function, columns: Array, continuous: Array) -> float:
+def _function_allowance(
+    stated: Compact, solved: Compact, columns: Array, continuous: Array
+) -> float:
+    function = stated.function
+    columns = columns[stated.columns]
+    continuous = continuous[stated.columns]
     value, gradient = function.tangent(columns)
     slopes = np.abs(finite_or_zero(gradient))
-    coefficients = [np.abs(function.linear).max(), *(abs(weight) for weight, _ in function.terms)]
+    coefficients = [abs(weight) for weight, _ in function.terms]
+    coefficients.append(np.abs(function.linear).max(initial=0))
     if function.hessian is not None:
         coefficients.append(np.abs(function.hessian.data).max(initial=0))
     exact = function.linear * (columns - continuous)
     terms = (slopes + np.abs(function.linear)) @ np.abs(continuous)
-    return _allowance(max(coefficients), value - exact.sum(), terms, np.abs(exact).sum())
+    noise = abs(value - solved.function.value(columns))
+    return _allowance(max(coefficients), value - exact.sum(), terms, np.abs(exact).sum()) + noise
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..expressions.function import Constraint, Function
+from ..expressions.compact import Compact, Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 
 
@@ -20,10 +21,13 @@ class Rows:
     @staticmethod
     def of_constraint(constraint: Constraint) -> "Rows":
         """One row, for a constraint whose body is linear."""
-        body = constraint.body
+        compact = constraint.compact
+        body = compact.function
         lower = np.array([constraint.lower - body.constant])
         upper = np.array([constraint.upper - body.constant])
-        return Rows(sparse.csr_array(body.linear[None]), lower, upper)
+        is_used = body.linear != 0
+        entries = (body.linear[is_used], compact.columns[is_used], [0, is_used.sum()])
+        return Rows(sparse.csr_array(entries, shape=(1, compact.width)), lower, upper)
 
     @staticmethod
     def stacked(*blocks: "Rows") -> "Rows":
@@ -155,15 +159,14 @@ class Bilevel:
         return len(self.objective.linear)
 
     @property
-    def functions(self) -> list[Function]:
+    def functions(self) -> list[Compact]:
         """The leader's objective, and then the bodies of its nonlinear constraints."""
-        return [self.objective, *(each.body for each in self.constraints)]
+        return [Compact.whole(self.objective), *(each.compact for each in self.constraints)]
 
     def uses_duals(self) -> bool:
         """Whether the leader's objective or constraints, as stated, have an entry of d."""
-        used = np.any([each.support() for each in self.functions], axis=0)
-        used[self.rows.matrix.indices] = True
-        return bool(used[self.duals].any())
+        used = [self.rows.matrix.indices, *(each.support() for each in self.functions)]
+        return bool((np.concatenate(used) >= self.duals.start).any())
 
     def linking(self) -> Array:
         """Which entries of x the followers see, in their costs or their rows."""

@@ -17,7 +17,7 @@ def onto_edges(problem: Bilevel, primal: Array) -> Array:
 
     Where only a limit exists, as for y log y, stop just short, so that Pyomo can evaluate it.
     """
-    functions = [each for each in problem.functions if each.domain()]
+    functions = [each.expanded() for each in problem.functions if each.function.domain()]
     if not functions:
         return primal
     point = np.zeros(problem.column_count)  # any duals count as 0

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..expressions.function import Constraint, Function
+from ..expressions.compact import Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import ROUNDING
 

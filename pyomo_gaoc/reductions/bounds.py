@@ -67,9 +67,8 @@ def _take_implied(problem: Bilevel, lower: Array, upper: Array) -> None:
     is_factor = np.zeros(problem.column_count, bool)
     is_factor[problem.followers.cost_slope.indices] = True
     for function in problem.functions:
-        if function.hessian is not None:
-            first, second = function.hessian.nonzero()
-            is_factor[first[(first < problem.x_count) & (second >= problem.x_count)]] = True
+        first, second = function.products()
+        is_factor[first[(first < problem.x_count) & (second >= problem.x_count)]] = True
     factors = np.flatnonzero(is_factor)
     integer = problem.integer
     if not len(integer) and np.isfinite(upper[factors] - lower[factors]).all():

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..expressions.function import Constraint, Function
+from ..expressions.compact import Compact, Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..problem.bilevel import Bilevel, Rows
 from ..problem.layout import Layout
@@ -38,12 +39,12 @@ class Conditions:
         self.to_columns = _to_columns(problem, self.sides)  # from (x, y, m) to (x, y, d)
 
         self.role = _stated_role(problem, with_multipliers)
-        objective = self._restated(problem.objective)
+        objective = self._restated(Compact.whole(problem.objective)).expanded()
         linear: list[Rows] = []
         nonlinear: list[Constraint] = []
         for stated in problem.constraints:
-            constraint = replace(stated, body=self._restated(stated.body))
-            if constraint.body.is_linear:  # made a row at once, since a function is dense
+            constraint = replace(stated, compact=self._restated(stated.compact))
+            if constraint.compact.function.is_linear:
                 linear.append(Rows.of_constraint(constraint))
             else:
                 nonlinear.append(constraint)
@@ -99,7 +100,7 @@ class Conditions:
     def _duality(self) -> StrongDuality:
         return StrongDuality(self.problem, self.sides)
 
-    def _restated(self, function: Function) -> Function:
+    def _restated(self, function: Compact) -> Compact:
         """A function of the leader's, on (x, y, m). If it is rewritten, m becomes VALUED."""
         stated = function.after(self.to_columns)
         if self.role is Multipliers.SEPARATE:
@@ -114,7 +115,8 @@ class Conditions:
     ) -> None:
         """Set the program, its layout and its bounds, from the leader's part on (x, y, m)."""
         problem = self.problem
-        domains = _domains([objective, *(each.body for each in constraints)])
+        bodies = [each.body for each in constraints if each.compact.function.terms]
+        domains = _domains([objective, *bodies])
         own_rows = [problem.rows.after(self.to_columns), *linear, *domains]
         blocks = [self._follower_rows(), *own_rows]
         column_lower = [problem.lower]
@@ -137,7 +139,7 @@ class Conditions:
 
         columns = self.layout.columns
         padding = sparse.eye_array(rows.matrix.shape[1], columns.stop, format="csr")
-        nonlinear = tuple(replace(each, body=each.body.after(padding)) for each in constraints)
+        nonlinear = tuple(each.after(padding) for each in constraints)
         self.program = Program(objective.after(padding), rows.matrix[:, columns], nonlinear)
 
     def _follower_rows(self) -> Rows:

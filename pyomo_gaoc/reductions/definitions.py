@@ -102,12 +102,10 @@ class _Roles:
         self.must_stay = unmarked.copy()
         is_squared = unmarked.copy()
         for function in problem.functions:
-            if function.terms:
-                self.must_stay[function.arguments.indices] = True
-            if function.hessian is not None:
-                first, second = function.hessian.nonzero()
-                self.is_multiplied[first[first != second]] = True
-                is_squared[first[first == second]] = True
+            self.must_stay[function.argument_columns()] = True
+            first, second = function.products()
+            self.is_multiplied[first[first != second]] = True
+            is_squared[first[first == second]] = True
         self.must_stay |= is_squared & ~self.is_multiplied
 
 
@@ -125,14 +123,11 @@ def _growth(problem: Bilevel, defined: Array, lengths: Array) -> float:
     length[defined] = lengths - 1
     growth = (length[problem.rows.matrix.indices] - 1).sum() - lengths.sum()
     growth += (length[problem.followers.rows.matrix.indices] - 1).sum()
-    for hessian in _hessians(problem):
-        growth += (length[row_of_entries(hessian)] * length[hessian.indices] - 1).sum()
+    for function in problem.functions:
+        first, second = function.products()
+        growth += (length[first] * length[second] - 1).sum()
     return growth
 
 
 def _nonzeros(problem: Bilevel) -> int:
-    return problem.rows.matrix.nnz + sum(each.nnz for each in _hessians(problem))
-
-
-def _hessians(problem: Bilevel) -> list[sparse.csr_array]:
-    return [each.hessian for each in problem.functions if each.hessian is not None]
+    return problem.rows.matrix.nnz + sum(len(each.products()[0]) for each in problem.functions)

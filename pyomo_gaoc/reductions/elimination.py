@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ..expressions.compact import Compact, on_used_columns
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
 from ..numerics.tolerances import CANCELLATION
@@ -30,10 +31,10 @@ class Elimination:
             lower=self.apply(given.lower),
             upper=self.apply(given.upper),
             integer=position[given.integer[is_kept[given.integer]]],
-            objective=self._function(given.objective),
+            objective=self._function(Compact.whole(given.objective)).expanded(),
             rows=_rows_after(given.rows, matrix, offset),
             constraints=tuple(
-                replace(each, body=self._function(each.body)) for each in given.constraints
+                replace(each, compact=self._function(each.compact)) for each in given.constraints
             ),
             followers=self._followers(),
         )
@@ -56,12 +57,14 @@ class Elimination:
         duals[~is_kept] = reduced_costs[~self._is_kept[given.y]]
         return replace(solution, columns=columns)
 
-    def _function(self, function: Function) -> Function:
-        shifted = _shifted(function, self._offset)
-        found = shifted.after(self._matrix)
-        rounding = CANCELLATION * (np.abs(shifted.linear) @ abs(self._matrix))
+    def _function(self, compact: Compact) -> Compact:
+        matrix, columns = on_used_columns(self._matrix[compact.columns])
+        shifted = _shifted(compact.function, self._offset[compact.columns])
+        found = shifted.after(matrix)
+        rounding = CANCELLATION * (np.abs(shifted.linear) @ abs(matrix))
         linear = zero_within(found.linear, rounding)
-        return replace(found, linear=linear, hessian=_unless_empty(found.hessian))
+        function = replace(found, linear=linear, hessian=_unless_empty(found.hessian))
+        return Compact(function, columns, self._matrix.shape[1])
 
     def _followers(self) -> Followers:
         given = self._given
@@ -90,8 +93,7 @@ def remove_constants(problem: Bilevel) -> Elimination | None:
     if is_kept.all():
         return None
     for function in problem.functions:
-        if function.terms:  # whose arguments must not become empty
-            is_kept[function.arguments.indices] = True
+        is_kept[function.argument_columns()] = True  # an argument must not become empty
     owner = problem.followers.column_owner
     keeps_y = is_kept[problem.y]  # a view
     _, first_columns = np.unique(owner, return_index=True)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..expressions.function import Constraint, Function
+from ..expressions.compact import Compact, Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel
 from .entries import sum_in_rows
@@ -25,7 +26,7 @@ def exposures(problem: Bilevel) -> Iterator[Function]:
     for row in np.flatnonzero(is_exposed(problem)):
         if row < len(rows):
             body = Function(0.0, rows.matrix[[row]].toarray()[0])
-            yield from Constraint(body, rows.lower[row], rows.upper[row]).sides()
+            yield from Constraint(Compact.whole(body), rows.lower[row], rows.upper[row]).sides()
         else:
             yield from problem.constraints[row - len(rows)].sides()
 
@@ -70,6 +71,6 @@ def _marking(problem: Bilevel, columns: slice) -> Array:
 def _limits_with(problem: Bilevel, is_marked: Array) -> Array:
     """Which of the leader's rows, and then of its nonlinear constraints, have such a column."""
     matrix = problem.rows.matrix
-    nonlinear = [each.body.support()[is_marked].any() for each in problem.constraints]
+    nonlinear = [is_marked[each.compact.support()].any() for each in problem.constraints]
     linear = sum_in_rows(matrix, is_marked[matrix.indices]) > 0
     return np.concatenate([linear, np.array(nonlinear, bool)])

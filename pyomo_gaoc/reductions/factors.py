@@ -64,7 +64,7 @@ def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
     _add_costs(fit, followers, costs, columns[problem.x], columns[problem.y])
     _add_function(fit, problem.objective, objective, columns)
     for constraint, row in zip(problem.constraints, constraints, strict=True):
-        _add_function(fit, constraint.body, row, columns)
+        _add_function(fit, constraint.compact.function, row, columns[constraint.compact.columns])
         fit.add(np.array([constraint.lower, constraint.upper]), FIT_WEIGHTS.nonlinear, row)
     fit.add(
         problem.dual_factor,

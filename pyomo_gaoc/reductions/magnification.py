@@ -84,7 +84,8 @@ def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
 
 def _most(scaled: Bilevel) -> float:
     """Magnifying flattens nonlinear functions, until their slopes too pass for 0."""
-    slopes = [_least(np.abs(each.arguments.data)) for each in scaled.functions if each.terms]
+    functions = [each.function for each in scaled.functions]
+    slopes = [_least(np.abs(each.arguments.data)) for each in functions if each.terms]
     if scaled.followers.hessian is not None:
         slopes.append(_least(scaled.followers.hessian.diagonal()))
     return min(slopes) / MAGNIFICATION.flattest if slopes else MAGNIFICATION.largest_size

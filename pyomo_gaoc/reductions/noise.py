@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ..expressions.compact import Compact
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
 from ..numerics.tolerances import (
@@ -119,9 +120,9 @@ def _has_doubtful_numbers(problem: Bilevel) -> bool:
         doubts = dwarfed(rows, problem.integer)
         if doubts.entries.any() or doubts.lower.any() or doubts.upper.any():
             return True
-    for function in problem.functions:
-        numbers.append(function.linear)
-        matrices.append(function.hessian)
+    for compact in problem.functions:
+        numbers.append(compact.function.linear)
+        matrices.append(compact.function.hessian)
     numbers += [each.data for each in matrices if each is not None]
     return any(is_tiny(each).any() for each in numbers)
 
@@ -135,7 +136,7 @@ class _Filter:
         self._extents = extents
         self._sieve = sieve
         # A tiny limit may be what keeps a logarithm or a ratio finite.
-        self._keeps_off_zero = any(each.terms for each in problem.functions)
+        self._keeps_off_zero = any(each.function.terms for each in problem.functions)
 
     def filtered(self) -> Bilevel:
         problem = self._problem
@@ -143,14 +144,14 @@ class _Filter:
         units = factors.columns[problem.primal]
         lower, upper = self._limits(problem.lower, problem.upper, 1 / units)
         constraints = tuple(
-            replace(constraint, body=self._function(constraint.body, factor))
+            constraint.with_function(self._function(constraint.compact, factor))
             for constraint, factor in zip(problem.constraints, factors.constraints, strict=True)
         )
         return replace(
             problem,
             lower=lower,
             upper=upper,
-            objective=self._function(problem.objective, factors.objective),
+            objective=self._function(Compact.whole(problem.objective), factors.objective),
             rows=self._rows(problem.rows, factors.leader_rows),
             constraints=constraints,
             followers=self._followers(problem.followers),
@@ -187,40 +188,43 @@ class _Filter:
         problem = self._problem
         factors = self._factors.follower_costs[followers.column_owner]
         factors = factors * self._factors.columns[problem.y]
+        slope = followers.cost_slope
+        on_prices = factors[row_of_entries(slope)] * self._extents[slope.indices]
         return replace(
             followers,
-            cost=self._costs(followers.cost, factors),
-            cost_slope=self._products(followers.cost_slope, factors),
+            cost=followers.cost * ~self._is_slight(followers.cost, factors),
+            cost_slope=_without(slope, self._is_slight(slope.data, on_prices)),
             rows=self._rows(followers.rows, self._factors.follower_rows),
             hessian=self._squares(followers.hessian, factors),
         )
 
-    def _function(self, function: Function, factor: float) -> Function:
+    def _function(self, compact: Compact, factor: float) -> Function:
         """By the followers' measure, so that a cost which both levels have stays the same."""
-        factors = factor * self._factors.columns
-        hessian = function.hessian
-        if hessian is not None:
-            hessian = self._cross_products(hessian, factors)
-        linear = self._costs(function.linear, factors, self._extents / self._factors.columns)
-        return replace(function, linear=linear, hessian=hessian)
+        function = compact.function
+        units = self._factors.columns[compact.columns]
+        extents = self._extents[compact.columns]
+        is_noise = self._is_slight(function.linear, factor * units)
+        is_noise &= np.abs(function.linear) * factor * extents <= self._sieve.in_rows
+        return replace(
+            function,
+            linear=function.linear * ~is_noise,
+            hessian=self._cross_products(function.hessian, factor, extents),
+        )
 
-    def _costs(self, costs: Array, factors: Array, extents: Array | float = 1.0) -> Array:
-        is_small = np.abs(costs) * factors <= self._sieve.in_costs
-        is_small &= np.abs(costs) * factors * extents <= self._sieve.in_rows
-        return np.where(is_tiny(costs) & is_small, 0.0, costs)
+    def _is_slight(self, costs: Array, factors: Array) -> Array:
+        return is_tiny(costs) & (np.abs(costs) * factors <= self._sieve.in_costs)
 
-    def _products(self, matrix: Sparse, factors: Array) -> Sparse:
-        is_small = self._terms(matrix, factors) <= self._sieve.in_costs
-        return _without(matrix, is_tiny(matrix.data) & is_small)
-
-    def _cross_products(self, hessian: Sparse, factors: Array) -> Sparse | None:
-        """Of two variables that have no square. Without any other, it might cease to be convex."""
-        row = row_of_entries(hessian)
+    def _cross_products(
+        self, hessian: Sparse | None, factor: float, extents: Array
+    ) -> Sparse | None:
+        """A product of two variables that have squares stays, or those might cease to be convex."""
+        if hessian is None:
+            return None
+        first = row_of_entries(hessian)
+        second = hessian.indices
         has_square = hessian.diagonal() != 0
-        extents = self._extents / self._factors.columns
-        terms = self._terms(hessian, factors * extents)
-        is_noise = is_tiny(hessian.data) & (terms <= self._sieve.in_costs)
-        kept = _without(hessian, is_noise & ~(has_square[row] & has_square[hessian.indices]))
+        is_noise = self._is_slight(hessian.data, factor * extents[first] * extents[second])
+        kept = _without(hessian, is_noise & ~(has_square[first] & has_square[second]))
         return kept if kept.nnz else None
 
     def _squares(self, hessian: Sparse | None, factors: Array) -> Sparse | None:

@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..expressions.function import Constraint
+from ..expressions.compact import Compact, Constraint
 from ..numerics.arrays import Array, Sparse
 from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.sides import Sides
@@ -42,7 +42,7 @@ class Copies:
         objective = given.objective.after(views[0])
         guards = [limit.after(view) for limit, view in zip(limits, views[1:], strict=True)]
         own_constraints = _constraints_after(given, views[0])
-        guarding = [Constraint(each, -np.inf, 0.0) for each in guards]
+        guarding = [Constraint(Compact.whole(each), -np.inf, 0.0) for each in guards]
         nonlinear = [each for each in guarding if not each.body.is_linear]
         linear = [Rows.of_constraint(each) for each in guarding if each.body.is_linear]
         origin = np.concatenate([np.arange(given.x_count), given.x_count + self._y_origin])
@@ -139,7 +139,7 @@ class Copies:
 
 
 def _constraints_after(problem: Bilevel, view: Sparse) -> tuple[Constraint, ...]:
-    return tuple(replace(each, body=each.body.after(view)) for each in problem.constraints)
+    return tuple(each.after(view.tocsr()) for each in problem.constraints)
 
 
 def _stacked(blocks: list[Rows]) -> Rows:

@@ -20,12 +20,15 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
+from ..expressions.compact import Compact
 from ..expressions.curvature import is_convex
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import CANCELLATION
 from ..problem.bilevel import Bilevel
 from ..problem.sides import Sides
+
+X, Y, M = range(3)  # the kinds of column
 
 # What can settle a weight, the most binding first.
 BY_PRODUCT_WITH_X = 1
@@ -73,80 +76,95 @@ class StrongDuality:
         followers = problem.followers
         hessian = followers.hessian_or_zeros()
         self._identities = Identities(followers.cost_slope, hessian, sides.on_y, sides.on_x)
-        self._right_hand_sides = np.r_[followers.cost, sides.limit]
+        no_x = np.zeros(problem.x_count)
+        self._right_hand_sides = np.r_[no_x, followers.cost, sides.limit]
         self._part = np.r_[sides.column_part, sides.part]  # of each entry of (y, m)
+        entries = np.arange(len(self._part))
+        self._members = sparse.csr_array((np.ones(len(entries)), (self._part, entries)))
 
-    def linearise(self, function: Function) -> Function:
+    def linearise(self, stated: Compact) -> Compact:
         """A function of (x, y, m) that is easier to bound, and the same at the followers' optima.
 
         It is the same object if nothing is gained.
         """
-        if function.hessian is None:
-            return function
         problem = self._problem
-        hessian = function.hessian.tocoo()
-        row_kind, column_kind = np.digitize(
-            [hessian.row, hessian.col], [problem.y.start, problem.y.stop]
-        )
-        is_product = row_kind != column_kind  # the kinds are x, y and m
-        factors = hessian.row[is_product]
+        first, second = stated.products()
+        factors = first[self._kind(first) != self._kind(second)]
         if not len(factors):
-            return function
-        weights = self._matching_weights(function.hessian, factors)
+            return stated
+        parts = np.unique(self._part[factors[factors >= problem.x_count] - problem.x_count])
+        touched = problem.x_count + np.sort(self._members[parts].indices)
+        compact = stated.on(np.union1d(stated.columns, touched))
+        weights = self._matching_weights(compact, touched)
         if weights is None:
-            return function
+            return stated
 
-        is_kept = ~is_product
+        function = compact.function
+        assert function.hessian is not None
+        hessian = function.hessian.tocoo()
+        kind = self._kind(compact.columns)
+        is_kept = kind[hessian.row] == kind[hessian.col]
         entries = (hessian.data[is_kept], (hessian.row[is_kept], hessian.col[is_kept]))
         rest = sparse.csr_array(entries, hessian.shape)
         if problem.followers.hessian is not None:
-            rest = _sum_without_rounding(rest, self._new_squares(weights)).tocsr()
-        gained = np.r_[np.zeros(problem.x_count), weights * self._right_hand_sides]
+            rest = _sum_without_rounding(rest, self._new_squares(compact.columns, weights)).tocsr()
+        gained = weights * self._right_hand_sides[compact.columns]
         replaced = replace(
             function, linear=function.linear + gained, hessian=rest if rest.nnz else None
         )
         if problem.followers.hessian is None:
-            return replaced
+            return replace(compact, function=replaced)
 
+        if _is_convex_or_concave(function):
+            return stated
         mirrored = replace(
             function, linear=function.linear - gained, hessian=2 * function.hessian - rest
         )
-        for form in (function, replaced, mirrored):
+        for form in (replaced, mirrored):
             if _is_convex_or_concave(form):
-                return form
+                return replace(compact, function=form)
         # Squares of y are easier to bound than products of multipliers, which have no limits.
-        return replaced if factors.max() >= problem.primal_count else function
+        has_multipliers = factors.max() >= problem.primal_count
+        return replace(compact, function=replaced) if has_multipliers else stated
 
-    def _matching_weights(self, hessian: Sparse, factors: Array) -> Array | None:
-        """The weight of each entry of (y, m), or None if no weights give the products.
+    def _kind(self, columns: Array) -> Array:
+        """X, Y or M, for each of these columns."""
+        return np.digitize(columns, [self._problem.y.start, self._problem.y.stop])
 
-        `factors` are the columns that are in those products.
+    def _matching_weights(self, compact: Compact, touched: Array) -> Array | None:
+        """The weight of each of the function's columns, or None if no weights give the products.
+
+        `touched` are the columns of (y, m) of the parts that are in those products.
         """
         problem = self._problem
-        touched = factors[factors >= problem.x_count] - problem.x_count
-        is_touched = np.isin(self._part, self._part[touched])
-        columns = np.flatnonzero(is_touched[: problem.y_count])
-        sides = np.flatnonzero(is_touched[problem.y_count :])
+        is_y = self._kind(touched) == Y
+        columns = touched[is_y] - problem.x_count
+        sides = touched[~is_y] - problem.primal_count
         identities = self._identities.take(columns, sides)
-        y = problem.x_count + columns
-        m = problem.primal_count + sides
-        products = Products(hessian[y][:, problem.x], hessian[m][:, y], hessian[m][:, problem.x])
+        y = compact.columns.searchsorted(touched[is_y])
+        m = compact.columns.searchsorted(touched[~is_y])
+        x = np.flatnonzero(self._kind(compact.columns) == X)
+        shape = (len(compact.columns), problem.x_count)
+        onto_x = sparse.csr_array((np.ones(len(x)), (x, compact.columns[x])), shape)
+        hessian = compact.function.hessian
+        assert hessian is not None
+        products = Products(hessian[y] @ onto_x, hessian[m][:, y], hessian[m] @ onto_x)
         by_column, by_side = _weights(products, identities)
         if not _are_matched(products, by_column, by_side, identities):
             return None
-        weights = np.zeros(len(self._part))
-        weights[is_touched] = np.r_[by_column, by_side]
+        weights = np.zeros(len(compact.columns))
+        weights[y] = by_column
+        weights[m] = by_side
         return weights
 
-    def _new_squares(self, weights: Array) -> Sparse:
-        """The hessian of the weighted right-hand sides, on (x, y, m)."""
-        problem = self._problem
-        columns = np.flatnonzero(weights[: problem.y_count])
-        rows = self._identities.hessian[columns].tocoo()
-        column = columns[rows.row]
-        places = (problem.x_count + column, problem.x_count + rows.col)
-        width = problem.x_count + len(weights)
-        half = sparse.csr_array((weights[column] * rows.data, places), (width, width))
+    def _new_squares(self, columns: Array, weights: Array) -> Sparse:
+        """The hessian of the weighted right-hand sides, on these columns."""
+        x_count = self._problem.x_count
+        weighted = np.flatnonzero((weights != 0) & (self._kind(columns) == Y))
+        rows = self._identities.hessian[columns[weighted] - x_count].tocoo()
+        place = weighted[rows.row]
+        places = (place, columns.searchsorted(x_count + rows.col))
+        half = sparse.csr_array((weights[place] * rows.data, places), (len(columns), len(columns)))
         return half + half.T
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..expressions.function import Constraint, Function
+from ..expressions.compact import Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.solution import Solution
@@ -39,7 +40,7 @@ class Scaling:
             given,
             lower=self.apply(given.lower),
             upper=self.apply(given.upper),
-            objective=self._function(given.objective, factors.objective),
+            objective=_in_units(given.objective, self.columns).times(factors.objective),
             rows=self._rows(given.rows, factors.leader_rows),
             constraints=tuple(self._constraint(each, factor) for each, factor in constraints),
             followers=self._followers(followers, self.columns[given.y]),
@@ -68,13 +69,20 @@ class Scaling:
         return Rows(matrix, rows.lower * factors, rows.upper * factors)
 
     def _constraint(self, constraint: Constraint, factor: float) -> Constraint:
-        body = self._function(constraint.body, factor)
-        return Constraint(body, factor * constraint.lower, factor * constraint.upper)
+        compact = constraint.compact
+        function = _in_units(compact.function, self.columns[compact.columns]).times(factor)
+        limits = (factor * constraint.lower, factor * constraint.upper)
+        return Constraint(replace(compact, function=function), *limits)
 
-    def _function(self, function: Function, factor: float) -> Function:
-        if function.is_linear:
-            return replace(function, linear=function.linear * self.columns).times(factor)
-        return function.after(sparse.diags_array(self.columns, format="csr")).times(factor)
+
+def _in_units(function: Function, units: Array) -> Function:
+    hessian = function.hessian
+    if hessian is not None:
+        hessian = _scaled(hessian, units, units)
+    arguments = function.arguments
+    if function.terms:
+        arguments = _scaled(arguments, np.ones(arguments.shape[0]), units)
+    return replace(function, linear=function.linear * units, hessian=hessian, arguments=arguments)
 
 
 def _scaled(matrix: Sparse, rows: Array, columns: Array) -> Sparse:

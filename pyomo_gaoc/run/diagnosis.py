@@ -115,7 +115,7 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
     members = _irreducible(everything, is_infeasible)
     first = problem.primal_count + len(problem.followers.rows)
     culprits = tuple(first + member for member in members)
-    nonlinear = [each.body.support()[_beyond_x(problem)].any() for each in problem.constraints]
+    nonlinear = [(each.compact.support() >= problem.x_count).any() for each in problem.constraints]
     on_followers = [*_rows_on_followers(problem), *nonlinear]
     if any(on_followers[member] for member in members):
         return Diagnosis("leader constraints", culprits)

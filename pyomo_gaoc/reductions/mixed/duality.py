@@ -14,6 +14,7 @@ from ...numerics.arrays import Array, Sparse
 from ...numerics.tolerances import CANCELLATION
 from ...problem.bilevel import Bilevel, Rows
 from ...problem.sides import Sides
+from ..exposure import is_exposed
 from .intervals import Intervals, activities
 
 
@@ -114,8 +115,7 @@ def opposition(problem: Bilevel, sides: Sides) -> Array | None:
     followers = problem.followers
     if followers.hessian is not None or objective.terms or problem.uses_duals():
         return None
-    is_limited = problem.rows.matrix[:, problem.y].nnz > 0
-    if is_limited or any(each.body.support()[problem.y].any() for each in problem.constraints):
+    if is_exposed(problem).any():
         return None
     hessian = objective.hessian
     if hessian is None:

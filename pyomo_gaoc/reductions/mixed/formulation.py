@@ -131,7 +131,7 @@ class Formulation:
         upper = np.concatenate([upper, *(block.upper for block in blocks)])
 
         padding = sparse.eye_array(program.width, self._width, format="csr")
-        constraints = [replace(each, body=each.body.after(padding)) for each in program.constraints]
+        constraints = [each.after(padding) for each in program.constraints]
         objective = self._objective()
         switches = np.arange(self._first_switch, self._first_slack)
         slacks = np.arange(self._first_slack, self._width)
