@@ -1,4 +1,4 @@
-"""Compare the solver with the oracle on many random models, each as drawn and rewritten.
+"""Compare the solver with the oracle on many random models, each in three forms.
 
 python -m tests.long_run --models 5000 [--first-seed N] [--families NAME ...] [--force PART ...]
 python -m tests.long_run --show SEED [--families NAME]
@@ -6,16 +6,27 @@ python -m tests.long_run --show SEED [--families NAME]
 
 import argparse
 import logging
+import random
 import sys
 from collections import Counter
 from contextlib import ExitStack
 
 from tests.forcing import FORCINGS
-from tests.random_models import FAMILIES, describe, generate
+from tests.random_models import FAMILIES, describe, generate, lopsided
 from tests.test_differential import PROOFS, examine, least_cost
 from tests.test_invariance import REWRITINGS, examine_rewritten, rewritten
+from tests.test_units import examine_in_new_units, examine_lopsided
 
 OUTCOMES = (*PROOFS, "unproved", "error")
+LOPSIDED = "lopsided"  # a family that only rational arithmetic can judge
+ALL_FAMILIES = [*FAMILIES, LOPSIDED]
+
+
+def draw(seed, family):
+    if family != LOPSIDED:
+        return generate(seed, family)
+    kinds = list(lopsided.KINDS.values())
+    return kinds[seed % len(kinds)](random.Random(seed))
 
 
 def rewriting_of(seed):
@@ -31,7 +42,7 @@ def run(seeds, families):
     failed = set()
     for seed in seeds:
         for family in families:
-            problem = generate(seed, family)
+            problem = draw(seed, family)
             for form, outcome, faults in _trials(problem, seed, family):
                 for group in (family, f"{problem.kind} leaders", "all"):
                     outcomes[group, outcome] += 1
@@ -47,25 +58,34 @@ def run(seeds, families):
 
 
 def show(seed, family):
+    print(describe(draw(seed, family)))
+    if family != LOPSIDED:
+        rewriting = rewriting_of(seed)
+        print(f"\nAfter {rewriting.__name__}:")
+        print(describe(rewritten(seed, rewriting, family)[0]))
+
+
+def _forms(problem, seed, family):
+    """Each form of a problem, with the function that solves and judges it."""
+    if family == LOPSIDED:
+        return {"as drawn": lambda: examine_lopsided(problem)}
     rewriting = rewriting_of(seed)
-    print(describe(generate(seed, family)), end="\n\n")
-    print(f"After {rewriting.__name__}:")
-    print(describe(rewritten(seed, rewriting, family)[0]))
+    least = least_cost(problem)
+    return {
+        "as drawn": lambda: examine(problem, least),
+        rewriting.__name__: lambda: examine_rewritten(seed, rewriting, least, family),
+        "in new units": lambda: examine_in_new_units(problem, least, seed),
+    }
 
 
 def _trials(problem, seed, family):
     """Yield the form, the outcome and the faults of each solve. No crash hides the rest."""
-    rewriting = rewriting_of(seed)
     try:
-        least = least_cost(problem)
+        forms = _forms(problem, seed, family)
     except Exception as error:
         yield "the oracle", "error", [repr(error)]
         return
-    trials = {
-        "as drawn": lambda: examine(problem, least),
-        rewriting.__name__: lambda: examine_rewritten(seed, rewriting, least, family),
-    }
-    for form, trial in trials.items():
+    for form, trial in forms.items():
         try:
             claim, faults = trial()
         except Exception as error:
@@ -88,7 +108,7 @@ def main():
     add = parser.add_argument
     add("--models", type=int, default=5000, help="in all, shared equally among the families")
     add("--first-seed", type=int, default=0)
-    add("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    add("--families", nargs="+", choices=ALL_FAMILIES, default=ALL_FAMILIES)
     add("--force", nargs="+", choices=FORCINGS, default=[], help="use these from the start")
     add("--show", type=int, metavar="SEED", help="print one model of the first family, and stop")
     flags = parser.parse_args()

@@ -17,6 +17,9 @@ import signal, sys
 from pyomo_gaoc.backends.compiled import loading
 from tests.models import HARD, ending, reference, solve
 """
+WAITING = (
+    "gaoc waits while its pivots are compiled, this once, so that this seed gives the same run"
+)
 
 
 def in_new_process(script, **environment):
@@ -27,8 +30,7 @@ def in_new_process(script, **environment):
         capture_output=True,
         text=True,
     )
-    assert done.stderr == ""
-    return done.stdout.strip()
+    return (done.stderr + done.stdout).strip()
 
 
 @pytest.fixture
@@ -40,10 +42,10 @@ def unwritable_cache(tmp_path):
     assert not list((tmp_path / "temporary").iterdir())
 
 
-def test_a_run_is_the_same_whether_or_not_the_kernels_were_loaded():
+def test_a_seeded_run_is_the_same_whether_or_not_the_kernels_were_loaded():
     loading.wait_for_kernels()
-    warm = solve(reference(*SHAPE)[0]).solver
-    script = f"s = solve(reference(*{SHAPE})[0]).solver\n"
+    warm = solve(reference(*SHAPE)[0], seed=1).solver
+    script = f"s = solve(reference(*{SHAPE})[0], seed=1).solver\n"
     script += "print(s.objective, s.nodes, s.evaluations, 'numba' in sys.modules)"
     assert in_new_process(script) == f"{warm.objective} {warm.nodes} {warm.evaluations} True"
 
@@ -61,10 +63,22 @@ def test_ctrl_c_ends_the_wait_for_the_compiler(unwritable_cache):
     script = """
 signal.signal(signal.SIGINT, signal.default_int_handler)
 loading.time.sleep = lambda seconds: signal.raise_signal(signal.SIGINT)
-results = solve(reference(*HARD)[0])
+results = solve(reference(*HARD)[0], seed=0)
 print(ending(results), results.solver.objective is not None)
 """
-    assert in_new_process(script, **unwritable_cache) == "userInterrupt True"
+    warning, outcome = in_new_process(script, **unwritable_cache).splitlines()
+    assert warning.startswith(WAITING)
+    assert outcome == "userInterrupt True"
+
+
+def test_a_run_without_a_seed_does_not_wait_for_the_compiler(unwritable_cache):
+    script = """
+loading.WORK_BEFORE_COMPILING = 0
+loading.wait_for_kernels = None
+results = solve(reference("linear", 8, 64, 32)[0])
+print(ending(results), loading._loader._compiler.poll(), 'numba' in sys.modules)
+"""
+    assert in_new_process(script, **unwritable_cache) == "optimal None False"
 
 
 def test_a_filled_cache_that_cannot_be_written_is_copied(monkeypatch):
@@ -84,6 +98,6 @@ def test_highs_does_the_work_if_compiling_fails(monkeypatch, tmp_path, caplog):
     failing = [sys.executable, "-c", "raise SystemExit(1)"]
     monkeypatch.setattr(loading, "_start_compiler", lambda folder: subprocess.Popen(failing))
     m, optimum = reference("linear", 8, 64, 32)
-    results = solve(m)
+    results = solve(m, seed=0)
     assert (ending(results), results.solver.objective) == ("optimal", approx(optimum))
     assert caplog.text.count("without its compiled pivots") == 1

@@ -100,6 +100,7 @@ def test_a_state_that_is_used_twice_a_period(kind):
     point = Ipopt(conditions.program, Effort())(conditions.lower, conditions.upper, start)
     least = translation.objective(conditions.program.objective.value(point))
     assert least == approx(last_state(TWICE[kind], 1))
+    assert solve(m, max_individuals=3).solver.objective == approx(least)
 
 
 def test_a_clone_has_its_own_states():

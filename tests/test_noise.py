@@ -1,0 +1,102 @@
+"""What an earlier solve left in the data in place of 0 costs neither the point nor the proof."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+
+from tests.models import bard, ending, solve, two_levels
+
+NOISES = [1e-8, 1e-10, 1e-14, 1e-30]
+HOURS = range(8)
+KINDS = range(4)
+PLACES = ["loads", "limits", "bounds", "costs", "coefficients"]
+
+
+def fleet(noise, place):
+    """The worst mix of a fleet, for a site with a battery, with noise in one kind of place."""
+    data = np.random.default_rng(0)
+    noises = np.random.default_rng(1)
+
+    def dust(where):
+        return noise * noises.normal() if where == place else 0.0
+
+    spot = data.uniform(0.3, 0.7, len(HOURS)).round(3).tolist()
+    draw = (data.choice([-6, 0, 0, 6, 10], (len(KINDS), len(HOURS))) * 50.0).tolist()
+    m = pyo.ConcreteModel()
+    m.shift = pyo.Var(KINDS, bounds=(-0.04, 0.04))
+    m.total = pyo.Constraint(expr=sum(m.shift.values()) == dust("limits"))
+    m.follower = site = pyo.Block()
+    site.charge, site.release, site.buy, site.sell = (
+        pyo.Var(HOURS, bounds=lambda *_, most=most: (dust("bounds"), most))
+        for most in (250, 250, 800, 800)
+    )
+    site.level = pyo.Var(HOURS, bounds=(200, 950))
+    site.rows = pyo.ConstraintList()
+    cost = 0
+    for t in HOURS:
+        load = sum((draw[k][t] + dust("loads")) * (0.25 + m.shift[k]) for k in KINDS)
+        before = site.level[t - 1] if t else 500
+        stored = 0.95 * site.charge[t] - site.release[t] / 0.95 + dust("coefficients") * site.buy[t]
+        site.rows.add(site.level[t] == before + stored + dust("limits"))
+        site.rows.add(site.buy[t] + site.release[t] == site.sell[t] + site.charge[t] + load)
+        cost += (spot[t] + 0.01) * site.buy[t] - spot[t] * site.sell[t]
+        cost += dust("costs") * site.charge[t]
+    site.cost = pyo.Objective(expr=cost)
+    m.cost = pyo.Objective(expr=cost, sense=pyo.maximize)
+    return m
+
+
+def assert_optimum(model, value):
+    results = solve(model)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(value))
+
+
+@pytest.fixture(scope="module")
+def clean_value():
+    return solve(fleet(0, None)).solver.objective
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("noise", NOISES)
+def test_noise_in_a_fleet(noise, place, clean_value):
+    assert_optimum(fleet(noise, place), clean_value)
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_noise_in_a_row_whose_variables_are_all_fixed(noise):
+    m = bard()
+    m.follower.spare = pyo.Var()
+    m.follower.spare.fix(0)
+    m.follower.idle = pyo.Constraint(expr=m.follower.spare == noise)
+    assert_optimum(m, -12)
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_noise_beside_integers(noise):
+    m = bard()
+    m.leader.pick = pick = pyo.Var(range(2), domain=pyo.Binary)
+    m.follower.y.setub(10)
+    m.leader.one = pyo.Constraint(expr=pick[0] + pick[1] + noise * m.follower.y == 1)
+    m.leader.cost.expr += pick[0] + 2 * pick[1]
+    assert_optimum(m, -11)
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_noise_in_a_switched_row(noise):
+    m, on, flow = two_levels((0, 1), (0, 10))
+    on.domain = pyo.Binary
+    m.follower.push = push = pyo.Var(bounds=(noise, 4))
+    m.follower.law = pyo.Constraint(expr=flow == on * (2 * push + noise) + noise * push)
+    m.follower.gain = pyo.Objective(expr=flow - push / 2, sense=pyo.maximize)
+    m.leader.cost = pyo.Objective(expr=3 * on - flow)
+    assert_optimum(m, -5)
+
+
+def test_data_that_are_all_tiny_are_no_noise():
+    m = bard()
+    for row in m.follower.limits.values():
+        lower, upper = (None if each is None else 1e-9 * each for each in (row.lb, row.ub))
+        row.set_value((lower, 1e-9 * row.body, upper))
+    m.follower.cost.expr *= 1e-12
+    assert_optimum(m, -12)
