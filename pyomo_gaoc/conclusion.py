@@ -183,12 +183,14 @@ def _culprits(translation: Translation, diagnosis: Diagnosis) -> list[Any]:
 
 
 def _listing(components: list[Any]) -> str:
+    """Name the constraints first, since the bounds of one sum can fill the list."""
+    in_order = sorted(components, key=lambda each: each.is_variable_type())
     listing = ", ".join(
         f"the bounds of '{each.name}'" if each.is_variable_type() else f"'{each.name}'"
-        for each in components[:MOST_CULPRITS]
+        for each in in_order[:MOST_CULPRITS]
     )
     if len(components) > MOST_CULPRITS:
-        listing += f" and {len(components) - MOST_CULPRITS} more"
+        listing += f" and {len(components) - MOST_CULPRITS} more, in results.solver.conflict"
     return listing
 
 

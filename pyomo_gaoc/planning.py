@@ -105,8 +105,9 @@ def _leader_solver(translation: Translation, options: Options) -> LeaderSolver |
         raise ModelError(refusal)
     if solver is not None and not subsolver.is_available(solver):
         raise OptionError(
-            f"leader_solver {getattr(solver, 'name', solver)!r} is not available. Install it, "
-            "put its executable on the PATH, or leave the option out to use the built-in solvers."
+            f"leader_solver {getattr(solver, 'name', solver)!r} is not available. Check its "
+            "spelling, install it and put its executable on the PATH, or leave the option out to "
+            "use the built-in solvers."
         )
     cloned.check_size(translation)
     if solver is None:

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 import pytest
 
-from pyomo_gaoc import ModelError, read_mibs
+from pyomo_gaoc import ModelError, read_mibs, write_mibs
 from tests.models import bard
 from tests.test_mibs import BY_INDEX, BY_NAME, SAVES, assert_is_the_example, optimum
 
@@ -152,6 +152,10 @@ def test_a_file_that_pyomo_wrote(tmp_path):
         ("y <= 50", "y >= 1e30", ", line 13: 'y' can never meet its infinite lower limit"),
         ("y <= 50", "y fre", ", line 13: expected `free`"),
         ("Subject To", "Subjet To", ", line 5: .*Did you mean Subject To"),
+        ("Subject To\n", "", ", line 5: .*Put Subject To before the rows"),
+        ("x <= 9", "x <= 9 # cap", ", line 6: a comment in an LP file begins with"),
+        ("\\ A small", "# A small", ", line 1: a comment in an LP file begins with"),
+        ("x + y >= 3", "x + y 3", ", line 7: this row has no comparison"),
         ("Bounds", "Bonds", ", line 12: .*Did you mean Bounds"),
         ("Bounds", "Bounds:", ", line 12: a keyword takes no colon"),
         ("End", "Binaries\nGenerls\n x\nEnd", ", line 15: .*Did you mean Generals"),
@@ -172,3 +176,8 @@ def test_faults_in_names(read):
         read(aux=BY_NAME.replace("y 1", "z 1"))
     with pytest.raises(ModelError, match=r"line 6: the name 'caf\?:' is not in UTF-8"):
         read(LP.replace("cap", "café"), save=lambda text: text.encode("cp1252"))
+
+
+def test_writing_to_the_name_of_an_lp_file_gets_a_warning(tmp_path, caplog):
+    write_mibs(bard(), tmp_path / "m.lp")
+    assert "gets the MPS format" in caplog.text

@@ -206,3 +206,12 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(rules, "MOST_NONZEROS", 100)
     with pytest.raises(ModelError, match="over 100 nonzeros"):
         solve(reference("linear", 28, 24, 12)[0])
+
+
+def test_an_objective_inside_the_follower_is_told_about_three_levels():
+    m = bard()
+    m.follower.low = pyo.Block()
+    m.follower.low.w = pyo.Var(bounds=(0, 1))
+    m.follower.low.cost = pyo.Objective(expr=m.follower.low.w)
+    with pytest.raises(ModelError, match="makes three levels"):
+        solve(m)

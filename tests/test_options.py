@@ -81,20 +81,27 @@ def test_two_spellings_that_disagree_get_a_warning(route, used, caplog):
 
 
 @pytest.mark.parametrize(
-    ("route", "name", "value"),
+    ("name", "value"),
     [
-        (classic, "keepfiles", True),
-        (classic, "solver_io", "nl"),
-        (classic, "file_determinism", 20),
-        (classic, "suffixes", ["dual", "rc"]),
-        (new, "threads", 4),
-        (new, "working_dir", "."),
+        ("keepfiles", True),
+        ("solver_io", "nl"),
+        ("file_determinism", 20),
+        ("suffixes", ["dual", "rc"]),
+        ("threads", 4),
+        ("working_dir", "."),
     ],
 )
+@pytest.mark.parametrize("route", [classic, new])
 def test_an_option_without_effect_gets_a_warning(route, name, value, caplog):
-    route({name: value}, {})
     route({}, {name: value})
+    route({}, {"solver_options": {name: value}})
     assert [f"'{name}' has no effect" in each for each in caplog.messages] == [True, True]
+
+
+@pytest.mark.parametrize("route", [classic, new])
+def test_a_stored_option_without_effect_gets_a_warning(route, caplog):
+    route({"threads": 4}, {})
+    assert ["use 'workers'" in each for each in caplog.messages] == [True]
 
 
 def test_what_gaoc_does_anyway_gets_no_warning(caplog):

@@ -40,6 +40,8 @@ def test_options_come_three_ways_and_none_outlives_its_call():
     ("options", "message"),
     [
         ({"time_limt": 5}, "no option 'time_limt'. Did you mean 'time_limit'"),
+        ({"MIPGap": 0.1}, "Did you mean 'relative_gap'"),
+        ({"leader_solver": type("Solver", (), {"solve": None})}, "solver object"),
         ({"time_limit": -1}, "'time_limit' must be a positive number of seconds, or 0, not -1"),
         ({"time_limit": float("nan")}, "'time_limit' must be"),
         ({"method": "fast"}, "'guided' or 'paper'"),

@@ -104,6 +104,13 @@ def test_infeasibility_is_explained(spoil, words, conflict):
     assert m.leader.x.value is None
 
 
+def test_a_constraint_in_conflict_is_named_before_many_bounds():
+    m = bard()
+    m.follower.use = pyo.Var(range(24), bounds=(0, 2))
+    m.follower.need = pyo.Constraint(expr=sum(m.follower.use.values()) == 50)
+    assert "('follower.need', the bounds of" in solve(m).solver.termination_message
+
+
 def test_a_run_without_a_bound_names_the_obstacle():
     m, x, y = two_levels()
     m.follower.floor, m.follower.cost = pyo.Constraint(expr=y >= x), pyo.Objective(expr=y)

@@ -11,7 +11,7 @@ from ..modeling.reading import INFINITE
 from ..numerics.tolerances import SMALLEST_KEPT
 from . import lp_syntax as syntax
 from .lp_copy import NAME, RESTORE, CleanCopy
-from .lp_slips import check_names, check_spelling, check_unused
+from .lp_slips import check_layout, check_names, check_spelling, check_unused
 from .relaxation import HighPointRelaxation, HighsReading
 from .text import Line, TextFile, quoted
 
@@ -75,6 +75,7 @@ def _fault(copy: CleanCopy, complaint: str) -> ModelError:
         *before, line = copy.lines[: int(place[1])]
         for suspect in (*before[-1:], line):  # a misspelt keyword may show only on the next line
             check_spelling(suspect)
+        check_layout(copy, line)
     return line.fault(f"{cause}.") if line else ModelError(f"{copy.lines[0].path}: {cause}.")
 
 

@@ -33,6 +33,8 @@ FORMULAS = {
 # A coefficient that touches a name like e1 swallows it as its exponent.
 EXPONENT = re.compile(r"(?<![^\s:+-])[0-9.]+([eE][0-9]\w*+)(?![ *]*[^\W\d])")
 COMPARISON = re.compile("[<=>]")
+LIMIT_WITHOUT_COMPARISON = re.compile(rf"[^<=>]*[^-+:<=>] {syntax.NUMBER}")
+FOREIGN_COMMENTS = ("#", "//")
 KEYWORDS = ("Minimize", "Maximize", "Subject To", "Bounds", "Binaries", "Generals", "Integers")
 LIKENESS = 0.75  # of a line to a keyword, from which it counts as a misspelling
 
@@ -82,6 +84,16 @@ def check_spelling(line: Line) -> None:
         raise line.fault(
             f"{quoted(line.text)} is no keyword of an LP file. Did you mean {keyword}?"
         )
+
+
+def check_layout(copy: CleanCopy, line: Line) -> None:
+    """Refuse a line that HiGHS cannot parse, if a comment or a missing part explains that."""
+    if any(word.startswith(FOREIGN_COMMENTS) for word in line.text.split()):
+        raise line.fault(f"a comment in an LP file begins with {syntax.COMMENT}.")
+    if line in copy.sections[syntax.OBJECTIVE] and COMPARISON.search(line.text):
+        raise line.fault("this row stands in the objective. Put Subject To before the rows.")
+    if line in copy.sections[syntax.ROWS] and LIMIT_WITHOUT_COMPARISON.fullmatch(line.text):
+        raise line.fault("this row has no comparison. Put <=, >= or = before its limit.")
 
 
 def _check_exponents(copy: CleanCopy) -> None:

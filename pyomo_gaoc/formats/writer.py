@@ -1,5 +1,6 @@
 """From a Pyomo model to an MPS + aux pair."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ from .mps_lines import OBJECTIVE_ROW, mps_lines
 from .names import distinct
 from .relaxation import HighPointRelaxation
 
+logger = logging.getLogger(__name__)
+
 RESERVED = (OBJECTIVE_ROW, "MARKER", "BOUND", *SECTIONS)
 UNSAFE_CHARACTER = re.compile(r"[^A-Za-z0-9_.,\[\]]")  # it may mean something to some reader
 LONGEST_NAME = 80
@@ -34,6 +37,8 @@ def write_mibs(model: Any, path: str | os.PathLike[str], follower: Any = None) -
     mps = Path(path)
     if mps == beside(mps):
         raise ValueError(f"{mps} is the name that the aux file gets. Name the MPS file.")
+    if ".lp" in map(str.lower, mps.suffixes):
+        logger.warning("%s gets the MPS format, which other solvers expect in an .mps file.", mps)
     extraction = extract(model, follower)
     _check_is_linear(extraction)
     relaxation = _relaxation(extraction)

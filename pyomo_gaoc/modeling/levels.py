@@ -10,6 +10,7 @@ from .components import FollowerData, SubModel, members
 from .errors import ModelError, quoted
 
 LEADER = -1  # the followers are numbered from 0
+LEADER_NAME = "the leader"
 
 
 @dataclass
@@ -28,10 +29,18 @@ class Level:
         if len(self.objectives) > 1:
             raise ModelError(
                 f"There are {len(self.objectives)} active objectives for {self.name}: "
-                f"{quoted(self.objectives)}. Deactivate all but one. "
-                "If one belongs to a follower, name its block in follower=."
+                f"{quoted(self.objectives)}. Deactivate all but one. {self._if_another_level}"
             )
         return self.objectives[0]
+
+    @property
+    def _if_another_level(self) -> str:
+        if self.name == LEADER_NAME:
+            return "If one belongs to a follower, name every follower's block in follower=."
+        return (
+            "A follower beside this one needs a block outside it. "
+            "A follower of this one makes three levels, and gaoc solves only two."
+        )
 
     @property
     def is_submodel(self) -> bool:

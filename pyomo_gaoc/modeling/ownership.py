@@ -12,7 +12,7 @@ from pyomo.core.base.component import ActiveComponent
 
 from .components import dual_source, is_dual, members
 from .errors import ModelError
-from .levels import LEADER, Level, find_followers
+from .levels import LEADER, LEADER_NAME, Level, find_followers
 from .walks import variables_in
 
 UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -29,7 +29,7 @@ class Held:
 class Ownership:
     def __init__(self, model: Any, follower: Any = None) -> None:
         self.followers = find_followers(model, follower)
-        self.leader = Level(model, "the leader")
+        self.leader = Level(model, LEADER_NAME)
         self.variables: list[Any] = []  # in the order of declaration
         self.duals: list[Any] = []  # those of them that are a DualOf
         self.references: list[Held] = []

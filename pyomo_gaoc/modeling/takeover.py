@@ -14,6 +14,7 @@ from ..numerics.effort import Effort
 from ..numerics.tolerances import LOCAL_FEASIBILITY
 from ..problem.program import LARGE_VALUE
 from .cloned import ClonedSolver
+from .subsolver import Ending
 from .translation import Translation
 
 logger = logging.getLogger(__name__)
@@ -74,15 +75,24 @@ class _Takeover:
             seems_solvable = point is None and is_usable(start) and not ending.says_unbounded
         is_a_slip = point is not None and owner.lead > 0  # any local solver misses now and then
         if ending.is_error or (seems_solvable and not is_a_slip):
-            self._fail(ending.words)
+            self._fail(self._cause(ending, lower, upper, point))
         return second
 
     def _is_usable(self, lower: Array, upper: Array, point: Array | None) -> bool:
-        if point is None:
-            return False
+        return point is not None and self._violation(lower, upper, point) <= LOCAL_FEASIBILITY
+
+    def _violation(self, lower: Array, upper: Array, point: Array) -> float:
         columns = self._program.columns
         within = point.clip(lower[columns], upper[columns])
-        return self._program.violation(within, lower, upper) <= LOCAL_FEASIBILITY
+        return self._program.violation(within, lower, upper)
+
+    def _cause(self, ending: Ending, lower: Array, upper: Array, point: Array | None) -> str:
+        if point is None:
+            return ending.words
+        return (
+            f"{ending.words.strip()} Its point breaks a scaled constraint by "
+            f"{self._violation(lower, upper, point):.1e}, where {LOCAL_FEASIBILITY:.0e} is allowed."
+        )
 
     def _fail(self, cause: str) -> None:
         owner = self._owner

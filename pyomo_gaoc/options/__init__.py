@@ -14,6 +14,13 @@ from pyomo.contrib.solver.common.config import TextIO_or_Logger
 from ..numerics.tolerances import RELATIVE_GAP
 
 ALIASES = {"timelimit": "time_limit", "rel_gap": "relative_gap", "abs_gap": "absolute_gap"}
+# Other solvers' names, for a message to point to ours.
+FOREIGN_NAMES = {
+    "max_time": "time_limit",
+    "mipgap": "relative_gap",
+    "verbose": "tee",
+    "options": "solver_options",
+}
 TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -63,6 +70,11 @@ def _streams(value: Any) -> list[TextIO] | None:
         return TextIO_or_Logger(value if truth is None else truth)
     except ValueError:
         return None
+
+
+def _is_solver(value: Any) -> bool:
+    is_object = hasattr(value, "solve") and not isinstance(value, type)
+    return is_object or isinstance(value, str)
 
 
 def _option(default: Any, check: Check, help: str) -> Any:
@@ -126,10 +138,7 @@ class Options:
     convex: bool = _option(False, BOOLEAN, "Vouch that a general nonlinear leader is convex.")
     leader_solver: Any = _option(
         None,
-        _accepting(
-            "a Pyomo solver or its name",
-            lambda value: isinstance(value, str) or hasattr(value, "solve"),
-        ),
+        _accepting("a Pyomo solver object or its name", _is_solver),
         "A Pyomo solver, or its name, that solves a clone of the leader's model for each "
         "individual. By default HiGHS, DAQP or Ipopt is called directly, which is much faster.",
     )
@@ -198,12 +207,16 @@ def checked(name: str, value: Any) -> Any:
     """Convert an option's value. Raises OptionError for an unknown name or a bad value."""
     check = CHECKS.get(own_name(name))
     if check is None:
-        close = difflib.get_close_matches(str(name), CHECKS, n=1)
-        hint = f"Did you mean '{close[0]}'?" if close else f"It has: {', '.join(CHECKS)}."
-        raise OptionError(f"gaoc has no option '{name}'. {hint}")
+        raise OptionError(f"gaoc has no option '{name}'. {_hint(str(name))}")
     if value is None:
         return None
     converted = check.convert(value)
     if converted is None:
         raise OptionError(f"Option '{name}' must be {check.expected}, not {value!r}.")
     return converted
+
+
+def _hint(unknown: str) -> str:
+    meanings = {name: name for name in CHECKS} | FOREIGN_NAMES
+    close = difflib.get_close_matches(unknown.lower(), meanings, n=1)
+    return f"Did you mean '{meanings[close[0]]}'?" if close else f"It has: {', '.join(CHECKS)}."

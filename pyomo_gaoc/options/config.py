@@ -9,10 +9,9 @@ from pyomo.common.config import ConfigValue, NonNegativeFloat
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 
 from . import CHECKS, Options, checked, own_name
-from .merging import NO_FILES, merge, warn_of_no_effect
+from .merging import WITHOUT_EFFECT, merge
 
 PYOMOS_NUMBERS = ("time_limit", "rel_gap", "abs_gap")  # Pyomo's checks are looser than ours
-NO_EFFECT = {"threads": "use 'workers' to run on more cores", "working_dir": NO_FILES}
 
 
 def declare_config() -> Any:
@@ -36,9 +35,7 @@ def configured_options(stored: Any, keywords: Mapping[str, Any]) -> tuple[Any, O
     """
     declared = {name: value for name, value in keywords.items() if name in stored}
     config = stored(value=declared, preserve_implicit=True)
-    for name, reason in NO_EFFECT.items():
-        if config[name]:
-            warn_of_no_effect(name, reason)
+    unheeded = {name: config[name] for name in WITHOUT_EFFECT if name in config}
     entries = {name: stored[name] for name in stored if own_name(name) in CHECKS}
     passed = BranchAndBoundConfig().solver_options(value=keywords.get("solver_options"))
     # The config converts the keywords that it declares. Any other is an alias, or a slip.
@@ -47,7 +44,7 @@ def configured_options(stored: Any, keywords: Mapping[str, Any]) -> tuple[Any, O
         for name, value in keywords.items()
         if name in entries or name not in declared
     }
-    return config, merge(entries, stored.solver_options.value(), passed.value(), named)
+    return config, merge(unheeded, entries, stored.solver_options.value(), passed.value(), named)
 
 
 def _checked_number(name: str, value: Any) -> float:

@@ -14,11 +14,13 @@ logger = logging.getLogger(__name__)
 NO_FILES = "gaoc writes no files for a solver"
 # Pyomo's tools pass these to any solver, so they cannot be refused. Each has the reason why it has
 # no effect, or None if gaoc does what it asks anyway.
-CLASSIC_KEYWORDS = {
+WITHOUT_EFFECT = {
     "keepfiles": NO_FILES,
     "solver_io": NO_FILES,
     "file_determinism": NO_FILES,
+    "working_dir": NO_FILES,
     "symbolic_solver_labels": None,
+    "threads": "use 'workers' to run on more cores",
     "suffixes": "gaoc gives only the followers' duals",
 }
 
@@ -68,24 +70,30 @@ def warn_of_no_effect(name: str, reason: str) -> None:
 
 
 def _split(options: Given, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the contents of `options` or `solver_options`, and the keywords that are gaoc's."""
+    """Return the contents of `options` or `solver_options`, and the other keywords."""
     named = dict(keywords)
     solver_options = named.pop("solver_options", None)
     if options and solver_options:
         raise OptionError("Give 'options' or 'solver_options', not both.")
-    if named.get("suffixes") in (["dual"], ("dual",)):
-        del named["suffixes"]
-    for name, reason in CLASSIC_KEYWORDS.items():
-        if named.pop(name, None) and reason:
-            warn_of_no_effect(name, reason)
     return as_mapping(options or solver_options), named
+
+
+def _with_effect(source: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the options that have no effect, with a warning for each that asks for one."""
+    kept = dict(source)
+    if kept.get("suffixes") in (["dual"], ("dual",)):
+        del kept["suffixes"]
+    for name, reason in WITHOUT_EFFECT.items():
+        if kept.pop(name, None) and reason:
+            warn_of_no_effect(name, reason)
+    return kept
 
 
 def _by_own_name(source: Mapping[str, Any]) -> dict[str, Any]:
     """Check the options of one source. Of two spellings with a value, the later wins."""
     values: dict[str, Any] = {}
     spellings: dict[str, str] = {}
-    for spelling, given in source.items():
+    for spelling, given in _with_effect(source).items():
         name = own_name(spelling)
         value = checked(spelling, given)
         if values.get(name) is not None:
