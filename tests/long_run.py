@@ -49,7 +49,8 @@ def run(seeds, families):
                 is_unproved = outcome == "unproved"
                 for remark in faults + is_unproved * [f"a {problem.kind} leader is unproved"]:
                     print(f"{family} {seed}, {form}: {remark}", flush=True)
-                if faults or (is_unproved and problem.kind != "bilinear"):
+                may_stay_open = problem.kind == "bilinear" or family == LOPSIDED
+                if faults or (is_unproved and not may_stay_open):
                     failed.add((family, seed))
     _print_counts(outcomes, [*families, "linear leaders", "convex leaders", "bilinear leaders"])
     names = ", ".join(f"{family} {seed}" for family, seed in sorted(failed))

@@ -100,3 +100,69 @@ def test_data_that_are_all_tiny_are_no_noise():
         row.set_value((lower, 1e-9 * row.body, upper))
     m.follower.cost.expr *= 1e-12
     assert_optimum(m, -12)
+
+
+def test_noise_beside_a_dear_shortage_is_not_taken_for_a_tiny_flow():
+    """Cutting the arcs into nodes 1 and 3 leaves their demands of 134.6 and 16 short."""
+    arcs = [(0, 1), (0, 2), (0, 5), (1, 2), (1, 5), (2, 3), (2, 5), (3, 4), (4, 5)]
+    costs = [16, 5, 5, 12, 19, 5, 10, 8, 6]
+    capacities = [3475, 81, 156, 6.8, 1529, 1.85, 5326, 35, 48]
+    demands = {1: 134.6, 2: 0, 3: 16, 4: 0, 5: 0.234}
+    dust = {(1, 2): 7e-12, (3, 1): 2e-11, (3, 2): -1e-11, (3, 8): -4e-12, (4, 1): 1e-13}
+    m = pyo.ConcreteModel()
+    m.cut = pyo.Var(range(9), domain=pyo.Binary)
+    m.budget = pyo.Constraint(expr=sum(m.cut.values()) <= 2)
+    m.follower = network = pyo.Block()
+    network.flow = flow = pyo.Var(range(9), bounds=(0, None))
+    network.short = pyo.Var(list(demands), bounds=(0, None))
+    network.rows = pyo.ConstraintList()
+    for arc, capacity in enumerate(capacities):
+        network.rows.add(flow[arc] <= capacity * (1 - m.cut[arc]))
+    for node, demand in demands.items():
+        signs = [(head == node) - (tail == node) for tail, head in arcs]
+        inflow = sum((signs[arc] + dust.get((node, arc), 0)) * flow[arc] for arc in flow)
+        network.rows.add(inflow + network.short[node] == demand)
+    total = sum(costs[arc] * flow[arc] for arc in flow) + 1e6 * sum(network.short.values())
+    network.cost = pyo.Objective(expr=total)
+    m.harm = pyo.Objective(expr=total, sense=pyo.maximize)
+    results = solve(m)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(150.6e6 + 1.17))
+
+
+def outages(noise, power, money):
+    """Cut two of five lines. The arguments are what stands for 0 MW, a MW and a dollar."""
+    lines = [(0, 1), (1, 2), (2, 3), (0, 3), (0, 2)]
+    susceptances = [18556, 55590, 4381, 165, 1111]
+    ratings = [51.3, 161.2, 168.6, 261.6, 144.3]
+    plants = [159.3, 463.1, noise, noise]
+    loads = [noise, 30.6, 131, 62]
+    costs = [0.43, 29.7, 55.1, 31.9]
+    buses = range(4)
+    m = pyo.ConcreteModel()
+    m.cut = pyo.Var(range(5), domain=pyo.Binary)
+    m.budget = pyo.Constraint(expr=sum(m.cut.values()) <= 2)
+    m.follower = grid = pyo.Block()
+    grid.angle = angle = pyo.Var(buses, bounds=(-np.pi, np.pi))
+    angle[0].fix(0)
+    grid.output = pyo.Var(buses, bounds=lambda _, bus: (0, plants[bus] * power))
+    grid.shed = pyo.Var(buses, bounds=lambda _, bus: (0, loads[bus] * power))
+    grid.flow = pyo.Var(range(5), bounds=lambda _, k: (-ratings[k] * power, ratings[k] * power))
+    grid.rows = pyo.ConstraintList()
+    for k, (tail, head) in enumerate(lines):
+        pull = susceptances[k] * power * (angle[tail] - angle[head])
+        grid.rows.add(grid.flow[k] == (1 - m.cut[k]) * pull)
+    for bus in buses:
+        inflow = sum(((j == bus) - (i == bus)) * grid.flow[k] for k, (i, j) in enumerate(lines))
+        grid.rows.add(inflow + grid.output[bus] + grid.shed[bus] == loads[bus] * power)
+    total = sum(costs[bus] * grid.output[bus] + 1000 * grid.shed[bus] for bus in buses)
+    grid.cost = pyo.Objective(expr=total * money / power)
+    m.harm = pyo.Objective(expr=total * money / power, sense=pyo.maximize)
+    return m
+
+
+@pytest.mark.parametrize("noise", [1e-8, 1e-9, 1e-10])
+@pytest.mark.parametrize(("power", "money"), [(1e3, 1e-6), (1e6, 100)])
+def test_noise_that_new_units_have_enlarged(noise, power, money):
+    expected = solve(outages(0, 1, 1)).solver.objective
+    results = solve(outages(noise, power, money))
+    assert (ending(results), results.solver.objective / money) == ("optimal", approx(expected))

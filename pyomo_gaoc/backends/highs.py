@@ -10,7 +10,14 @@ from scipy import sparse
 
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
-from ..numerics.tolerances import CANCELLATION, FEASIBILITY, LP_FEASIBILITY, SMALLEST_KEPT, ZERO
+from ..numerics.tolerances import (
+    CANCELLATION,
+    FEASIBILITY,
+    LP_FEASIBILITY,
+    SMALLEST_KEPT,
+    VERIFICATION,
+    ZERO,
+)
 from .dropped import DroppedEntries
 from .outcome import FAILED, INFEASIBLE, UNBOUNDED, Outcome, Status
 
@@ -131,7 +138,12 @@ class HighsProgram:
         reach = np.r_[np.ones(self.width), np.full(self.height, np.inf)]
         down = np.where(np.isinf(lower), -reach, 0.0)
         up = np.where(np.isinf(upper), reach, 0.0)
-        return self.solve(cost, down, up, slopes=False).value < -LP_FEASIBILITY
+        ray = self.solve(cost, down, up, slopes=False)
+        if ray.value >= -LP_FEASIBILITY:
+            return False
+        # A slight descent may be all that the tolerance on the rows has bought.
+        excess = np.maximum(down - ray.values, ray.values - up).max()
+        return bool(excess <= -VERIFICATION * ray.value)
 
     def append_rows(self, matrix: Array) -> None:
         """Rows whose bounds come at the end of the next solve's. Tiny entries count as rounding."""

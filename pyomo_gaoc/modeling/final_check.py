@@ -7,7 +7,7 @@ from ..follower.audit import FollowerAudit, TieRisk, is_at_optimal_gradient
 from ..numerics.arrays import zero_within
 from ..numerics.tolerances import FEASIBILITY, LP_FEASIBILITY, TIE, ZERO
 from ..problem.solution import Solution
-from ..reductions.lifting import unresolved_cost
+from ..reductions.lifting import unresolved_cost, unresolved_price
 from .tiny_flows import unresolved_row, unsupplied_row
 from .translation import Translation
 from .verification import violated_component
@@ -61,6 +61,13 @@ class FinalCheck:
                 f"a term of '{objective.name}' in '{variable.name}' is too small to tell from 0 "
                 "beside its largest, so the follower may have a slightly better answer. "
                 "Raise or drop that term, or lower the largest."
+            )
+        if (column := unresolved_price(translation.scaled)) is not None:
+            variable = translation.extraction.variables[column]
+            return (
+                f"one of the follower's terms in '{variable.name}' is too small to tell from 0 "
+                "beside another, so a far larger value may be better. Standardise the data that "
+                "it weighs, or give it a narrower range."
             )
         if (
             translation.has_tiny_flows

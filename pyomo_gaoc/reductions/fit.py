@@ -22,6 +22,7 @@ class FitSettings:
     # A size that is scaled too small is lost in the tolerances, which is worse than one too large.
     too_small_bits: float = -14
     lifted_bits: float = -10  # where such a size is then held
+    highest_lift: float = 20  # or the other sizes' rounding errors would reach the tolerances
     doubted_share: float = 1e-3  # of its weight, in a wary fit's first round, for possible noise
     rounds: int = 12  # of reweighting
     settled_share: float = 0.005  # of the weights; when less changes, the rounds end
@@ -81,18 +82,20 @@ class LogarithmicFit:
         weights = given * np.where(np.concatenate(self._is_doubted), FIT.doubted_share, 1.0)
         exponents = np.zeros(self._size)
         is_lifted = np.zeros(len(logs), bool)
+        targets = np.zeros(len(logs))  # in bits
         for _ in range(FIT.rounds):
-            targets = is_lifted * FIT.lifted_bits - logs
-            exponents = _least_squares(design, weights, targets, exponents)
+            exponents = _least_squares(design, weights, targets - logs, exponents)
             bits = design @ exponents + logs
             previous = weights
             weights = given * _trust(bits)
             change = np.abs(weights - previous)[~is_lifted].sum()
             if change <= FIT.settled_share * given.sum():
                 is_too_small = is_size & (bits < FIT.too_small_bits) & (bits > NOISE_BITS)
-                if is_lifted[is_too_small].all():
+                is_new = is_too_small & ~is_lifted
+                if not is_new.any():
                     break
-                is_lifted |= is_too_small
+                targets[is_new] = np.minimum(FIT.lifted_bits, bits[is_new] + FIT.highest_lift)
+                is_lifted |= is_new
             weights[is_lifted] = given.sum()
         return np.exp2(np.round(exponents))
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel
-from .entries import row_of_entries
+from .entries import row_of_entries, sum_in_rows
 from .factors import Factors
+from .propagation import propagated_bounds
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class LiftSettings:
     least_price: float = 2.0**-10  # of an x in the costs, whose unit shrinks as they are lifted
     largest_term: float = 2.0**24  # beyond this, rounding errors reach the tolerances
     unresolved: float = 2.0**-21  # a term that stays below this is lost in them
+    widest_sweep: float = 2.0**19  # of an x, from where one term matters to where another does
 
 
 LIFT = LiftSettings()
@@ -57,6 +59,44 @@ def unresolved_cost(scaled: Bilevel) -> int | None:
     """An entry of y with a term that could not be lifted far enough, if there is any."""
     least, _ = _term_ranges(scaled)
     return int(least.argmin()) if least.min() < LIFT.unresolved else None
+
+
+def unresolved_price(scaled: Bilevel) -> int | None:
+    """An entry of x that moves one curved y only after it has swamped another's cost, if any.
+
+    On that long way, a slope of the leader's that is within the tolerance adds up to a large gain.
+    """
+    sweeps = _sweeps(scaled)
+    return int(sweeps.argmax()) if sweeps.max(initial=0) > LIFT.widest_sweep else None
+
+
+def _sweeps(scaled: Bilevel) -> Array:
+    """For each x, its largest size at which a term begins to matter, over the least such size."""
+    followers = scaled.followers
+    slope = followers.cost_slope
+    if followers.hessian is None or not slope.nnz:
+        return np.zeros(0)
+    terms = np.maximum(np.abs(followers.cost), followers.hessian.diagonal())
+    terms = np.where(terms > 0, terms, terms.max() / _gearing(scaled))
+    sizes = terms[row_of_entries(slope)] / _or_infinite(np.abs(slope.data))
+    least = np.full(scaled.x_count, np.inf)
+    np.minimum.at(least, slope.indices, _or_infinite(sizes))
+    largest = np.zeros(scaled.x_count)
+    np.maximum.at(largest, slope.indices, sizes)
+    lower, upper = propagated_bounds(scaled)
+    largest[scaled.integer] = 0.0  # the tree splits their ranges
+    return np.minimum(largest, (upper - lower)[scaled.x]) / least
+
+
+def _gearing(scaled: Bilevel) -> Array:
+    """How far each y moves with a unit of its rows' other entries, as t does in |w| <= t."""
+    matrix = scaled.followers.rows.matrix[:, scaled.y]
+    matrix.eliminate_zeros()
+    sizes = np.abs(matrix.data)
+    others = sum_in_rows(matrix, sizes)[row_of_entries(matrix)] - sizes
+    gearing = np.zeros(scaled.y_count)
+    np.maximum.at(gearing, matrix.indices, others / sizes)
+    return np.where(gearing > 0, gearing, 1.0)
 
 
 def _term_ranges(scaled: Bilevel) -> tuple[Array, Array]:

@@ -74,9 +74,11 @@ def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
     coefficients = []
     sizes = [scaled.lower, scaled.upper]
     for rows, is_flow in ((scaled.rows, is_continuous), (scaled.followers.rows, is_y)):
-        entries = np.abs(rows.matrix.data) * is_flow[rows.matrix.indices]
+        columns = rows.matrix.indices
+        entries = np.abs(rows.matrix.data) * is_flow[columns]
         is_balance = (rows.lower == 0) | (rows.upper == 0)
-        coefficients.append(entries[is_balance[row_of_entries(rows.matrix)]])
+        passes_on = np.bincount(columns)[columns] > 1  # a shortage at a high price does not
+        coefficients.append(entries[is_balance[row_of_entries(rows.matrix)] & passes_on])
         largest = np.maximum(largest_in_rows(rows.matrix, entries), 1.0)
         sizes += [rows.lower / largest, rows.upper / largest]
     return np.concatenate(coefficients), np.abs(np.concatenate(sizes))
