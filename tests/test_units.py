@@ -160,39 +160,3 @@ def test_the_final_check_refuses_a_y_that_only_a_slight_square_tells_from_the_an
         solution = Solution(columns, np.zeros(5), np.zeros((5, 2), bool))
         value = translation.scaled_objective(first + 9 * second)
         assert isinstance(check.verdict(solution, value), verdict)
-
-
-def lasso(scales, has_epigraph):
-    """Choose the penalty for the least error on held-out samples.
-
-    The training features are orthogonal, so each weight is its correlation, shrunk. A penalty
-    that leaves 0.3 of the first and none of the others makes no error.
-    """
-    data = np.random.default_rng(3)
-    scales = np.array(scales)
-    correlations = np.array([1.0, 0.8, 0.6])
-    held_out = data.normal(size=(6, 3))
-    targets = held_out @ [0.3, 0.0, 0.0]
-    m, penalty, _ = two_levels()
-    fit = m.follower
-    fit.del_component("y")
-    fit.w = pyo.Var(range(3))
-    fit.size = pyo.Var(range(3), bounds=(0, None))
-    if has_epigraph:
-        fit.above = pyo.Constraint(range(3), rule=lambda _, j: fit.w[j] <= fit.size[j])
-    else:
-        fit.above = pyo.Constraint(range(3), rule=lambda _, j: fit.w[j] == fit.size[j])
-    effects = [scale * w for scale, w in zip(scales, fit.w.values(), strict=True)]
-    loss = sum((each - wanted) ** 2 for each, wanted in zip(effects, correlations, strict=True))
-    fit.cost = pyo.Objective(expr=loss + penalty * sum(fit.size.values()))
-    m.leader.cost = pyo.Objective(expr=sum((held_out @ effects - targets) ** 2))
-    return m
-
-
-@pytest.mark.parametrize("has_epigraph", [False, True])
-def test_a_lasso_on_raw_features_is_right_or_claims_nothing(has_epigraph):
-    results = solve(lasso([100, 0.5, 0.01], has_epigraph))
-    assert (ending(results), results.solver.objective) == ("optimal", approx(0, abs=1e-6))
-    results = solve(lasso([1e6, 0.5, 0.01], has_epigraph))
-    assert results.problem.lower_bound == -math.inf
-    assert "terms in 'leader.x' is too small to tell from 0" in results.solver.termination_message

@@ -27,10 +27,15 @@ def suits_daqp(program: Program) -> bool:
 
 
 class DaqpProgram:
-    def __init__(self, program: Program, effort: Effort) -> None:
+    """A program that DAQP sees in the given units. Answers are in the program's own."""
+
+    def __init__(self, program: Program, effort: Effort, units: Array | None = None) -> None:
         assert program.objective.hessian is not None
         self._program = program
         self._effort = effort
+        self._units = np.ones(sum(program.matrix.shape))  # of the values
+        if units is not None:
+            self._units[program.columns] = units
         self._hessian = program.objective.hessian.toarray()
         self._matrix = program.matrix.toarray()
         entries = self._hessian.size + self._matrix.size
@@ -49,22 +54,25 @@ class DaqpProgram:
         """Replace the linear part of the objective."""
         objective = replace(self._program.objective, linear=linear)
         self._program = replace(self._program, objective=objective)
-        if self._model is not None and self._model.update(f=linear) < 0:
+        units = self._units[self._program.columns]
+        if self._model is not None and self._model.update(f=linear * units) < 0:
             self.forget()
 
     def solve(self, lower: Array, upper: Array) -> Outcome:
         """An answer that has been checked against the data, or FAILED."""
         lower = np.maximum(lower, -INFINITY)
         upper = np.minimum(upper, INFINITY)
+        units = self._units
         if self._model is None:
             self._model = self._new_model()
-        if self._model.update(bupper=upper, blower=lower) < 0:
+        if self._model.update(bupper=upper / units, blower=lower / units) < 0:
             self.forget()
             return FAILED
         point, _, flag, info = self._model.solve()
         self._effort.spend(WORK_PER_DAQP_SOLVE + info["iterations"] * self._iteration_work)
         if flag >= 0:
-            return self._checked(point, -info["lam"], lower, upper)
+            point = point * units[self._program.columns]
+            return self._checked(point, -info["lam"] / units, lower, upper)
         if flag != INFEASIBLE_FLAG:
             self.forget()
         return FAILED
@@ -74,7 +82,10 @@ class DaqpProgram:
         model = daqp.Model()
         model.settings = dict(DAQP_OPTIONS)
         wide = np.full(sum(self._matrix.shape), INFINITY)
-        model.setup(self._hessian, self._program.objective.linear, self._matrix, wide, -wide)
+        units = self._units[self._program.columns]
+        hessian = self._hessian * np.outer(units, units)
+        linear = self._program.objective.linear * units
+        model.setup(hessian, linear, self._matrix * units, wide, -wide)
         return model
 
     def _checked(self, point: Array, slopes: Array, lower: Array, upper: Array) -> Outcome:
@@ -90,5 +101,7 @@ class DaqpProgram:
         excess = np.maximum(lower - values, values - upper).max()
         if not (excess <= LP_FEASIBILITY and loss <= DAQP_GAP * (1 + abs(varying)) < np.inf):
             return FAILED
+        if program.reaches is not None:  # a slope too slight for DAQP to follow may gain much
+            loss += np.abs(residual) @ program.reaches
         value = program.objective.constant + varying
         return Outcome(Status.SOLVED, value - loss, value, values, slopes)

@@ -1,5 +1,6 @@
 """A convex quadratic leader: DAQP, with each answer checked, and tangents where it fails."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..backends.outcome import FAILED, INFEASIBLE, UNBOUNDED, LocalSolver, Outco
 from ..backends.quadratic import flat_rays
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
+from ..numerics.tolerances import ZERO
 from ..problem.program import Program
 from .convex import ConvexEvaluator
 
@@ -48,7 +50,22 @@ class QuadraticEvaluator:
         return self.solve(lower, upper)
 
     def _solve_dense(self, lower: Array, upper: Array) -> Outcome:
-        return FAILED if self._daqp is None else self._daqp.solve(lower, upper)
+        if self._daqp is None:
+            return FAILED
+        outcome = self._daqp.solve(lower, upper)
+        if not outcome.solved or self._far_daqp is None or outcome.value - outcome.bound <= ZERO:
+            return outcome
+        far = self._far_daqp.solve(lower, upper)
+        if not far.solved:
+            return outcome
+        best = min(outcome, far, key=lambda each: each.value)
+        return replace(best, bound=min(max(outcome.bound, far.bound), best.value))
+
+    @cached_property
+    def _far_daqp(self) -> DaqpProgram | None:
+        """The program in units of the columns' reaches, if it has any."""
+        reaches = self._program.reaches
+        return None if reaches is None else DaqpProgram(self._program, self._effort, reaches)
 
     def _descends_forever(self, lower: Array, upper: Array) -> bool:
         """A convex quadratic can do so only along a ray where it is flat."""

@@ -20,6 +20,7 @@ class Program:
     objective: Function
     matrix: Sparse
     constraints: tuple[Constraint, ...] = ()
+    reaches: Array | None = None  # how far each column may move, if that is far beyond 1 for any
 
     @property
     def width(self) -> int:

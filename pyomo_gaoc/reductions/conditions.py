@@ -16,6 +16,7 @@ from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..problem.program import Program
 from ..problem.sides import Sides
+from .lifting import long_reaches
 from .products import StrongDuality
 
 
@@ -140,7 +141,10 @@ class Conditions:
         columns = self.layout.columns
         padding = sparse.eye_array(rows.matrix.shape[1], columns.stop, format="csr")
         nonlinear = tuple(each.after(padding) for each in constraints)
-        self.program = Program(objective.after(padding), rows.matrix[:, columns], nonlinear)
+        reaches = long_reaches(problem, self.sides)
+        self.program = Program(
+            objective.after(padding), rows.matrix[:, columns], nonlinear, reaches
+        )
 
     def _follower_rows(self) -> Rows:
         rows = self.problem.followers.rows

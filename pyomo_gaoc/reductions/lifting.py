@@ -10,6 +10,7 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel
+from ..problem.sides import Sides
 from .entries import row_of_entries, sum_in_rows
 from .factors import Factors
 from .propagation import propagated_bounds
@@ -24,6 +25,7 @@ class LiftSettings:
     least_price: float = 2.0**-10  # of an x in the costs, whose unit shrinks as they are lifted
     largest_term: float = 2.0**24  # beyond this, rounding errors reach the tolerances
     unresolved: float = 2.0**-21  # a term that stays below this is lost in them
+    usual_reach: float = 100  # over this distance, a slope that passes for 0 gains nothing
     widest_sweep: float = 2.0**19  # of an x, from where one term matters to where another does
 
 
@@ -66,16 +68,27 @@ def unresolved_price(scaled: Bilevel) -> int | None:
 
     On that long way, a slope of the leader's that is within the tolerance adds up to a large gain.
     """
-    sweeps = _sweeps(scaled)
+    least, largest = _telling_sizes(scaled)
+    sweeps = largest / least
     return int(sweeps.argmax()) if sweeps.max(initial=0) > LIFT.widest_sweep else None
 
 
-def _sweeps(scaled: Bilevel) -> Array:
-    """For each x, its largest size at which a term begins to matter, over the least such size."""
+def long_reaches(scaled: Bilevel, sides: Sides) -> Array | None:
+    """Return how far each of (x, y, m) may move while a curved y moves by 1, if any moves far."""
+    _, of_x = _telling_sizes(scaled)
+    if not of_x.any():
+        return None
+    of_multipliers = abs(sides.on_y) @ (abs(scaled.followers.cost_slope) @ of_x)
+    reaches = np.r_[of_x, np.ones(scaled.y_count), of_multipliers].clip(min=1.0)
+    return reaches if reaches.max() > LIFT.usual_reach else None
+
+
+def _telling_sizes(scaled: Bilevel) -> tuple[Array, Array]:
+    """Return the least and the largest size at which each x begins to move a curved follower."""
     followers = scaled.followers
     slope = followers.cost_slope
     if followers.hessian is None or not slope.nnz:
-        return np.zeros(0)
+        return np.ones(scaled.x_count), np.zeros(scaled.x_count)
     terms = np.maximum(np.abs(followers.cost), followers.hessian.diagonal())
     terms = np.where(terms > 0, terms, terms.max() / _gearing(scaled))
     sizes = terms[row_of_entries(slope)] / _or_infinite(np.abs(slope.data))
@@ -85,7 +98,7 @@ def _sweeps(scaled: Bilevel) -> Array:
     np.maximum.at(largest, slope.indices, sizes)
     lower, upper = propagated_bounds(scaled)
     largest[scaled.integer] = 0.0  # the tree splits their ranges
-    return np.minimum(largest, (upper - lower)[scaled.x]) / least
+    return least, np.minimum(largest, (upper - lower)[scaled.x])
 
 
 def _gearing(scaled: Bilevel) -> Array:
