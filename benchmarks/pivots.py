@@ -17,7 +17,7 @@ from pyomo_gaoc.backends.compiled import loading
 from pyomo_gaoc.backends.highs import HighsProgram
 from pyomo_gaoc.backends.linear import LinearBackEnd
 from pyomo_gaoc.backends.tableau import TableauProgram
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.extraction.extract import extract
 from pyomo_gaoc.modeling.translation import Translation
 from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.reductions.conditions import Conditions

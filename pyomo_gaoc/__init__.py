@@ -4,7 +4,7 @@ from . import contrib as _contrib  # noqa: F401
 from . import solver as _solver
 from .formats.reader import read_mibs
 from .formats.writer import write_mibs
-from .modeling.cloned import subproblem
+from .modeling.clones.cloned import subproblem
 from .modeling.components import DualOf, Follower, SubModel
 from .modeling.errors import ModelError
 from .modeling.single_level import single_level

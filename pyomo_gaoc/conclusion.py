@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition as Ending
 
-from .modeling.final_check import FinalCheck, Rejected, Verified
-from .modeling.obstacles import obstacle_to_a_bound
+from .modeling.checks.final_check import FinalCheck, Rejected, Verified
+from .modeling.checks.obstacles import obstacle_to_a_bound
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
 from .numerics.supervision import supervised
+from .plan.structure import Structure
 from .reductions.exposure import is_exposed
 from .run.diagnosis import Diagnosis, diagnose
 from .run.pessimistic import PessimisticRun
@@ -69,7 +70,9 @@ def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusi
         return _without_proof(conclusion, doubt)
     if conclusion.bound == -math.inf and run.job.prove and reason is not StopReason.INTERRUPT:
         with suppress(Stop):
-            obstacle = partial(obstacle_to_a_bound, translation, run.job.vouched_convex)
+            obstacle = partial(
+                obstacle_to_a_bound, translation, run.job.structure.is_vouched_convex
+            )
             return conclusion.adding(supervised(obstacle, run.effort))
     return conclusion
 
@@ -147,8 +150,9 @@ def _diagnosis(translation: Translation, run: Run) -> Diagnosis:
 
     def work() -> Diagnosis:
         # Without presolve, each row is a component of the model.
-        job = replace(run.job, conditions=translation.without_presolve().conditions)
-        return diagnose(job, effort)
+        conditions = translation.without_presolve().conditions
+        structure = Structure.of(conditions, run.job.structure.is_vouched_convex)
+        return diagnose(replace(run.job, structure=structure), effort)
 
     try:
         return supervised(work, run.effort)

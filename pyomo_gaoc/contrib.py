@@ -16,8 +16,8 @@ from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 
-from .modeling.loader import Loader
-from .modeling.loading import mark_stale
+from .modeling.loading.answer import mark_stale
+from .modeling.loading.loader import Loader
 from .options.config import configured_options, declare_config
 from .report.log import Stopwatch
 from .solver import VERSION, find_answer

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -15,21 +15,21 @@ from pyomo.scripting.solve_config import default_config_block
 
 from . import results as reporting
 from .conclusion import Conclusion, conclude, without_point
-from .modeling.extraction import extract
-from .modeling.loading import Answer, hand_over, read_answer
-from .modeling.pessimistic import check_pessimistic
+from .modeling.checks.pessimistic import check_pessimistic
+from .modeling.extraction.extract import extract
+from .modeling.loading.answer import Answer, hand_over, read_answer
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
 from .numerics.supervision import supervised
 from .options import Options
 from .options.merging import Given, as_mapping, classic_options, stored_options
-from .planning import plan
+from .preparation import job_for
 from .report.history import History, HistoryRecord
 from .report.log import Stopwatch, open_log
+from .report.mechanisms import account_lines, plan_lines
 from .run.job import Job
 from .run.pessimistic import PessimisticRun
-from .run.processes import LocalProcesses
-from .run.rounds import Rounds
+from .run.processes import LocalProcess
 from .run.run import Run
 
 VERSION = (0, 1, 0)
@@ -115,39 +115,45 @@ def _prepare(model: Any, options: Options, effort: Effort) -> tuple[Translation,
     # The paper's bases, and a clone of the model, need the model's own rows and columns.
     if options.method != "paper" and options.leader_solver is None:
         translation = translation.presolved(effort)
-        effort.spend(0)
-    job = plan(translation, options)
+    job = job_for(translation, options)
     if job.local_solver is not None and options.leader_solver is None:  # Ipopt, on clones
         translation = translation.without_presolve()
-        job = plan(translation, options)
+        job = job_for(translation, options)
     if options.ties == "pessimistic":
         check_pessimistic(translation)
+    job.plan()  # so that its facts are worked out while the time limit is watched
     return translation, job
 
 
 def _run(
     translation: Translation, job: Job, options: Options, effort: Effort, started: float
 ) -> tuple[Conclusion, list[HistoryRecord]]:
-    islands = max(options.workers or 1, 1 if options.executor is None else 2)
+    cores = max(options.workers or 1, 1 if options.executor is None else 2)
     effort.deadline -= VERIFYING * (time.monotonic() - started)
     with open_log(options.tee, options.logfile) as log:
+        is_pessimistic = options.ties == "pessimistic"
+        log.open(plan_lines(translation.reductions, job.plan(), is_pessimistic))
         history = History(started, translation.objective, log.show)
-        kind = PessimisticRun if options.ties == "pessimistic" else Run
+        kind = PessimisticRun if is_pessimistic else Run
         run = kind(job, effort, history.observe)
         if options.time_limit is None and job.max_individuals is None:
-            run.limit_work(islands)
-        reason = _finish(run, options, islands)
+            run.limit_work(cores)
+        reason = _finish(run, options, cores)
         conclusion = conclude(translation, run, reason)
         history.close(run, conclusion.value, conclusion.bound)
-        log.close(conclusion.message)
+        log.close(conclusion.message, account_lines(effort, 1 / translation.scaling.objective))
     return conclusion, history.records
 
 
-def _finish(run: Run, options: Options, islands: int) -> StopReason:
-    with LocalProcesses(islands - 1) as processes:
-        rounds = partial(Rounds, executor=options.executor or processes, islands=islands)
+def _finish(run: Run, options: Options, cores: int) -> StopReason:
+    with ExitStack() as stack:
+        needs_pyomo = run.job.local_solver is not None
+        executors = [
+            options.executor or stack.enter_context(LocalProcess(needs_pyomo))
+            for _ in range(cores - 1)
+        ]
         try:
-            return supervised(partial(run.finish, rounds if islands > 1 else None), run.effort)
+            return supervised(partial(run.finish, executors), run.effort)
         except Stop as stop:
             return stop.reason
 

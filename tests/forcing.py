@@ -1,10 +1,9 @@
 """Switch on from the start what a small model is normally solved without."""
 
-from dataclasses import replace
 from unittest.mock import patch
 
 from pyomo_gaoc.backends.compiled import loading
-from pyomo_gaoc.run import sharing
+from pyomo_gaoc.run.scheduler import Scheduler
 
 
 def kernels():
@@ -15,8 +14,15 @@ def kernels():
 
 def prover():
     """The MIP prover takes every turn after the root's, until it is done."""
-    at_once = replace(sharing.PROVING, wait=0, horizon=0, while_gaining=1, most=1)
-    return patch.object(sharing, "PROVING", at_once)
+    usual = Scheduler.next_engine
+
+    def next_engine(scheduler, candidates):
+        name = usual(scheduler, candidates)
+        core = scheduler.core
+        is_due = "SCIP" in candidates and core.context.root and core.provers["SCIP"].is_ready()
+        return "SCIP" if is_due else name
+
+    return patch.object(Scheduler, "next_engine", next_engine)
 
 
 FORCINGS = {"kernels": kernels, "prover": prover}

@@ -5,8 +5,16 @@ import pyomo.environ as pyo
 import pyomo_gaoc
 from benchmarks.families import random_model
 from benchmarks.reference import REFERENCE
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.fitness.choice import choose_evaluator
+from pyomo_gaoc.fitness.incumbent import Goal, Incumbent
+from pyomo_gaoc.modeling.extraction.extract import extract
 from pyomo_gaoc.modeling.translation import Translation
+from pyomo_gaoc.numerics.effort import Effort
+from pyomo_gaoc.plan.context import Context
+from pyomo_gaoc.plan.structure import Structure
+from pyomo_gaoc.proof.branching import Relaxations
+from pyomo_gaoc.proof.tree import Tree
+from pyomo_gaoc.run.table import plan_for_run
 
 HARD = ("linear", 30, 240, 120)  # no solver proves it in a test's time
 BEST_KNOWN_ON_HARD = -2864.699379
@@ -22,6 +30,22 @@ def ending(results):
 
 def translate(model, **keywords):
     return Translation(extract(model), **keywords)
+
+
+def context_of(translation, goal=None):
+    """What an engine needs, to work on this model alone."""
+    structure = Structure.of(translation.conditions)
+    incumbent = Incumbent(translation.conditions, goal or Goal())
+    return Context(structure, plan_for_run(structure), Effort(), incumbent)
+
+
+def tree_of(context):
+    return Tree(context, context.plan.rules, Relaxations(context))
+
+
+def evaluator_of(conditions, vouched=False):
+    is_convex = Structure.of(conditions, vouched).convex_leader
+    return choose_evaluator(conditions.program, Effort(), is_convex)
 
 
 def reference(*shape):

@@ -11,19 +11,13 @@ from pytest import approx
 from scipy import sparse
 from scipy.optimize import linprog
 
-from pyomo_gaoc.fitness.choice import choose_evaluator
-from pyomo_gaoc.fitness.incumbent import Goal, Incumbent
-from pyomo_gaoc.fitness.individuals import Fitness
-from pyomo_gaoc.follower.choice import choose_follower_solver
+from pyomo_gaoc.fitness.incumbent import Goal
 from pyomo_gaoc.follower.flipped import FlippedFollowers
-from pyomo_gaoc.numerics.effort import Effort
-from pyomo_gaoc.proof.flips import branching, cubes
-from pyomo_gaoc.proof.frontier import Frontier, Node
-from pyomo_gaoc.proof.tree import Tree
+from pyomo_gaoc.proof.flips import cubes
 from pyomo_gaoc.reductions.flips import find_flips
 from pyomo_gaoc.reductions.folding import fold
 from tests.forcing import FORCINGS
-from tests.models import ending, solve, translate
+from tests.models import context_of, ending, solve, translate, tree_of
 
 SWITCHES = 6
 ACTIVITIES = 7
@@ -150,33 +144,33 @@ def brute_force(game):
     return best
 
 
-def prove(model, goal=None):
+def prove(model, goal=None, work=1e5):
     """By the tree alone, so that no lucky search hides a part that was wrongly closed."""
     translation = translate(model)
-    conditions = translation.conditions
-    effort = Effort()
-    incumbent = Incumbent(conditions, goal or Goal())
-    setting = (conditions.program, conditions.lower, conditions.upper, effort, False, None)
-    evaluator = choose_evaluator(*setting)
-    followers = choose_follower_solver(conditions, effort)
-    frontier = Frontier([Node(-math.inf, conditions.root())])
-    tree = Tree(Fitness(conditions, evaluator, followers, incumbent, effort), evaluator, frontier)
+    context = context_of(translation, goal)
+    incumbent = context.incumbent
+    tree = tree_of(context)
+    frontier = tree.frontier
     while frontier:
-        tree.advance()
-    assert frontier.unsettled_bound() >= incumbent.cutoff
+        tree.advance(work)
+    assert frontier.bound() >= incumbent.cutoff
     assert frontier.progress == approx(1)
     bound = min(frontier.bound(), incumbent.value)
-    return translation.objective(incumbent.value), translation.objective(bound), effort.counts
+    return (
+        translation.objective(incumbent.value),
+        translation.objective(bound),
+        context.effort.counts,
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_tree_agrees_with_brute_force(seed, monkeypatch):
     if seed % 2:  # so that cubes are forgotten, and the queue is handed back at each step
         monkeypatch.setattr(cubes, "MOST_CUBES", 4)
-        monkeypatch.setattr(branching, "WORK_PER_VISIT", 1)
-        monkeypatch.setattr(branching, "WORK_TO_FINISH", 0)
     game = random_game(seed)
-    assert prove(model_of(game))[0] == approx(brute_force(game), abs=1e-5)
+    assert prove(model_of(game), work=1 if seed % 2 else 1e5)[0] == approx(
+        brute_force(game), abs=1e-5
+    )
 
 
 def test_most_of_those_games_are_enumerated_with_every_feature():

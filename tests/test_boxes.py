@@ -12,16 +12,12 @@ import pytest
 from pytest import approx
 
 from pyomo_gaoc import DualOf
-from pyomo_gaoc.fitness.choice import choose_evaluator
-from pyomo_gaoc.fitness.incumbent import Goal, Incumbent
-from pyomo_gaoc.fitness.individuals import Fitness
-from pyomo_gaoc.follower.choice import choose_follower_solver
-from pyomo_gaoc.numerics.effort import Effort, Stop
-from pyomo_gaoc.proof.boxes import budget, scope
-from pyomo_gaoc.proof.frontier import Frontier, Node
-from pyomo_gaoc.proof.tree import Tree
+from pyomo_gaoc.numerics.effort import Stop
+from pyomo_gaoc.plan import structure
+from pyomo_gaoc.proof.boxes import budget
+from pyomo_gaoc.proof.boxes.rule import BoxBranching
 from tests import oracle
-from tests.models import ending, solve, translate
+from tests.models import context_of, ending, solve, translate, tree_of
 
 
 def levels(followers):
@@ -90,20 +86,18 @@ def degenerate_model(seed, followers=3):
 def by_tree_alone(model, work=math.inf):
     """The best value and the bound, with no search to hide a false one. None if boxes decline."""
     translation = translate(model)
-    conditions = translation.conditions
-    if not scope.suits_boxes(conditions):
+    context = context_of(translation)
+    if BoxBranching not in context.plan:
         return None
-    effort = Effort()
-    incumbent = Incumbent(conditions, Goal())
-    evaluator = choose_evaluator(conditions.program, conditions.lower, conditions.upper, effort)
-    followers = choose_follower_solver(conditions, effort)
-    frontier = Frontier([Node(-math.inf, conditions.root())])
-    tree = Tree(Fitness(conditions, evaluator, followers, incumbent, effort), evaluator, frontier)
+    incumbent = context.incumbent
+    effort = context.effort
+    tree = tree_of(context)
+    frontier = tree.frontier
     with suppress(Stop):  # the pair rules may find the leader unbounded
         tree.advance()
     if not frontier or frontier.current().memo is None:
         return None
-    while frontier and frontier.unsettled_bound() < incumbent.cutoff and effort.counts.work < work:
+    while frontier and frontier.bound() < incumbent.cutoff and effort.counts.work < work:
         tree.advance()
     bound = min(frontier.bound(), incumbent.value)
     return translation.objective(incumbent.value), translation.objective(bound)
@@ -111,7 +105,7 @@ def by_tree_alone(model, work=math.inf):
 
 @pytest.fixture
 def any_number_of_parts(monkeypatch):
-    monkeypatch.setattr(scope, "BOXES", replace(scope.BOXES, fewest_parts=1))
+    monkeypatch.setattr(structure, "FEWEST_OF_MANY_PARTS", 1)
 
 
 @pytest.mark.usefixtures("any_number_of_parts")
@@ -202,6 +196,6 @@ def test_too_many_regions_leave_the_proof_to_the_pairs(monkeypatch):
 
 def test_a_product_of_the_followers_variables_is_declined():
     model, _ = shops()
-    assert scope.suits_boxes(translate(model).conditions)
+    assert BoxBranching in context_of(translate(model)).plan
     model.leader.revenue.expr -= model.follower[0].buy[0] * model.follower[1].buy[0]
-    assert not scope.suits_boxes(translate(model).conditions)
+    assert BoxBranching not in context_of(translate(model)).plan

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from pyomo_gaoc import Follower
-from pyomo_gaoc.backends.lifting import Lifted
 from pyomo_gaoc.backends.symbolic import problem_with_derivatives
+from pyomo_gaoc.backends.vector_form import VectorForm
 from pyomo_gaoc.numerics.effort import Effort, Stop
 from pyomo_gaoc.reductions import products
 from tests.models import translate
@@ -37,11 +37,11 @@ def program_with(function):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_our_derivatives_are_casadis_own(name):
     program = program_with(FUNCTIONS[name])
-    lifted = Lifted(program)
-    problem, ours = problem_with_derivatives(lifted, Effort())
+    form = VectorForm(program)
+    problem, ours = problem_with_derivatives(form, Effort())
     random = np.random.default_rng(0)
     columns = random.uniform(0.1, 1, program.width)
-    point = np.r_[columns, lifted.copies(columns)]
+    point = np.r_[columns, form.copies(columns)]
     weights = random.normal(size=problem["g"].numel())
 
     v, f, g = (problem[key] for key in "xfg")
@@ -60,13 +60,13 @@ def test_our_derivatives_are_casadis_own(name):
 
 
 def test_a_function_of_a_long_sum_has_a_sparse_hessian():
-    _, ours = problem_with_derivatives(Lifted(program_with(FUNCTIONS["long sum"])), Effort())
+    _, ours = problem_with_derivatives(VectorForm(program_with(FUNCTIONS["long sum"])), Effort())
     assert ours["hess_lag"].nnz_out(0) == 3
 
 
 def test_building_heeds_an_interrupt():
     with pytest.raises(Stop):
-        problem_with_derivatives(Lifted(program_with(sum)), Effort(interrupted=True))
+        problem_with_derivatives(VectorForm(program_with(sum)), Effort(interrupted=True))
 
 
 def test_a_row_of_price_times_quantity_is_matched_with_its_own_follower_alone(monkeypatch):

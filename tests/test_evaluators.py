@@ -14,10 +14,10 @@ from benchmarks.families import build_model, generate
 from pyomo_gaoc import ModelError, subproblem
 from pyomo_gaoc.backends import ipopt
 from pyomo_gaoc.backends.outcome import Status
-from pyomo_gaoc.fitness.choice import choose_evaluator
+from pyomo_gaoc.fitness.choice import choose_evaluator, is_convex_program
 from pyomo_gaoc.fitness.convex import ConvexEvaluator
 from pyomo_gaoc.follower.linear import LinearFollowers
-from pyomo_gaoc.modeling.cloned import ClonedSolver
+from pyomo_gaoc.modeling.clones.cloned import ClonedSolver
 from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.problem.pattern import Pattern
 from tests.models import auction, bard, ending, snapshot, solve, translate, two_levels
@@ -37,7 +37,9 @@ def evaluator_for(route, translation):
     conditions, effort = translation.conditions, Effort()
     program = conditions.program
     if route == "automatic":
-        return choose_evaluator(program, conditions.lower, conditions.upper, effort)
+        return choose_evaluator(
+            program, effort, is_convex_program(program, conditions.lower, conditions.upper)
+        )
     if route == "casadi":
         return ConvexEvaluator(program, effort, ipopt.Ipopt(program, effort))
     if route == "tangents":

@@ -15,7 +15,7 @@ from pytest import approx
 
 from examples.nonlinear_leader import build_model
 from pyomo_gaoc.backends import ipopt
-from pyomo_gaoc.modeling.cloned import ClonedSolver
+from pyomo_gaoc.modeling.clones.cloned import ClonedSolver
 from pyomo_gaoc.numerics.effort import Effort, Stop, StopReason
 from tests.models import bard, ending, solve, translate
 from tests.test_docs import ROOT, blocks

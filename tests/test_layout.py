@@ -16,20 +16,22 @@ BELOW_THE_SEARCH = [
     "numerics",
     "expressions",
     "problem",
-    "reductions",
     "backends",
+    "reductions",
     "follower",
     "fitness",
+    "plan",
+    "mip",
 ]
 MAY_IMPORT = {part: set(BELOW_THE_SEARCH[:index]) for index, part in enumerate(BELOW_THE_SEARCH)}
 MAY_IMPORT["search"] = MAY_IMPORT["proof"] = set(BELOW_THE_SEARCH)
 MAY_IMPORT["run"] = {*BELOW_THE_SEARCH, "search", "proof"}
 MAY_IMPORT["report"] = {*BELOW_THE_SEARCH, "run"}
-MAY_IMPORT["modeling"] = {*BELOW_THE_SEARCH, "pyomo"}
+MAY_IMPORT["modeling"] = {*BELOW_THE_SEARCH, "run", "pyomo"}
 MAY_IMPORT["formats"] = {"numerics", "expressions", "problem", "modeling", "pyomo"}
 TOP_LEVEL = [
     "options",
-    "planning",
+    "preparation",
     "conclusion",
     "results",
     "solver",

@@ -13,9 +13,9 @@ from pyomo.opt import SolverResults
 from pytest import approx
 
 from pyomo_gaoc.backends import ipopt
-from pyomo_gaoc.modeling.clone import Clone
+from pyomo_gaoc.modeling.clones.clone import Clone
 from pyomo_gaoc.numerics.effort import Effort, Stop
-from pyomo_gaoc.run import rounds
+from pyomo_gaoc.run import workers
 from tests.models import bard, ending, solve, translate, two_levels
 from tests.random_models import build_model, generate
 from tests.test_evaluators import POUNCE, pyomo_solver
@@ -94,8 +94,9 @@ def test_a_solver_that_cannot_take_the_model_is_replaced(has_casadi, monkeypatch
 
 @pytest.mark.parametrize("ties", ["optimistic", "pessimistic"])
 def test_workers_and_stages_repeat_no_warning(ties, monkeypatch, caplog):
-    monkeypatch.setattr(rounds, "ALONE", 0)
-    monkeypatch.setattr(rounds, "ROUND", 50_000)
+    monkeypatch.setattr(workers, "ALONE", 0)
+    monkeypatch.setattr(workers, "START_UP", 0)
+    monkeypatch.setattr(workers, "COLD_TASK", 50_000)
     with ThreadPoolExecutor(1) as executor:
         results = solve(bard(), leader_solver=Crashing(), executor=executor, ties=ties)
     assert (ending(results), results.solver.objective) == ("optimal", approx(-12))

@@ -55,6 +55,7 @@ def record(time, objective):
 
 def test_the_last_row_is_rewritten_and_ctrl_c_leaves_no_mark(terminal):
     with open_log([terminal], logfile=None) as log:
+        log.open([])
         log.show(record(1.0, 9))
         log.show(record(1.1, -1e20 / 7))
         assert "-1.42857" in terminal.screen()[2]
@@ -70,6 +71,7 @@ def test_the_last_row_is_rewritten_and_ctrl_c_leaves_no_mark(terminal):
 
 def test_an_exception_leaves_no_preview(terminal):
     with pytest.raises(KeyboardInterrupt), open_log([terminal], None) as log:
+        log.open([])
         log.show(record(1.0, 9))
         log.show(record(1.1, 8))
         raise KeyboardInterrupt

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from pyomo_gaoc import ModelError
 from pyomo_gaoc.backends.dropped import DroppedEntries
-from pyomo_gaoc.modeling.verification import violated_component
+from pyomo_gaoc.modeling.checks.verification import violated_component
 from pyomo_gaoc.problem.solution import Solution
 from tests.models import ending, solve, translate, two_levels
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,19 +20,19 @@ from scipy.sparse.csgraph import shortest_path
 from pyomo_gaoc import DualOf
 from pyomo_gaoc.backends import scip
 from pyomo_gaoc.backends.highs import HighsProgram
-from pyomo_gaoc.fitness.incumbent import Goal
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.mip.formulation import Formulation
+from pyomo_gaoc.modeling.extraction.extract import extract
 from pyomo_gaoc.numerics.effort import Effort, Stop
 from pyomo_gaoc.proof.mip import MipProver
 from pyomo_gaoc.reductions.conditions import Conditions
-from pyomo_gaoc.reductions.mixed.formulation import Formulation
-from pyomo_gaoc.run.island import Island
-from pyomo_gaoc.run.job import Job
-from pyomo_gaoc.run.run import Run
+from pyomo_gaoc.run import table
+from pyomo_gaoc.search.climbing import Climber
 from pyomo_gaoc.search.guided import BREEDING
+from pyomo_gaoc.search.island import Island, IslandState
+from pyomo_gaoc.search.population import Population
 from pyomo_gaoc.search.recombination import FreeBox, FreeDifferences, FreeTies
 from tests import oracle
-from tests.models import bard, ending, solve, translate, two_levels
+from tests.models import bard, context_of, ending, solve, translate, two_levels
 from tests.random_models import build_model, generate
 
 
@@ -126,18 +127,18 @@ class Alone:
 
     def __init__(self, model):
         self.translation = translate(model)
-        job = Job(self.translation.conditions, Goal(), BREEDING)
-        self.run = run = Run(job, Effort(), lambda _: None)
-        self.state = run.new_island(0)
-        self.island = Island(job, self.state, run.frontier, run.incumbent, run.effort)
-        self.prover = MipProver(self.island.fitness)
+        self.context = context_of(self.translation)
+        population = Population(BREEDING, np.random.default_rng(0))
+        self.island = Island(self.context, IslandState(population))
+        self.prover = MipProver(self.context)
 
     def finish(self):
         """The value and the bound, in the model's units."""
-        incumbent = self.run.incumbent
-        while self.prover.is_active and self.prover.bound() < incumbent.cutoff:
-            if (primal := self.prover.advance(20_000)) is not None:
-                self.island.breed_from(primal)
+        incumbent = self.context.incumbent
+        while self.prover.is_ready() and self.prover.bound() < incumbent.cutoff:
+            self.prover.take_turn(0)
+            if self.context.finds:
+                Climber(self.island).start_from(self.context.finds.pop())
         return [self.translation.objective(each) for each in (incumbent.value, self.prover.bound())]
 
 
@@ -164,7 +165,7 @@ def test_it_proves_structured_models(build, seed):
 @pytest.mark.parametrize("build", [longest_path, least_flow])
 def test_against_an_opposite_leader_no_pair_is_left_and_values_have_a_step(build):
     translation = translate(build(0)[0])
-    formulation = Formulation(translation.conditions, Effort())
+    formulation = Formulation(context_of(translation))
     assert formulation.open_pairs == 0
     assert abs(translation.objective(formulation.lattice.step)) == approx(1)
 
@@ -174,13 +175,13 @@ def test_ladders_close_most_of_a_merit_orders_gap(monkeypatch):
     translation = translate(m)
 
     def gap():
-        mixed = Formulation(translation.conditions, Effort()).mixed
+        mixed = Formulation(context_of(translation)).mixed
         lp = HighsProgram(mixed.program.matrix, Effort())
         relaxed = lp.solve(mixed.program.objective.linear, mixed.lower, mixed.upper)
         return translation.objective(relaxed.value) - optimum
 
     with_ladders = gap()
-    monkeypatch.setattr("pyomo_gaoc.reductions.mixed.formulation.ladder_rows", lambda *_: [])
+    monkeypatch.setattr(table, "TABLE", table.TABLE.where(lambda entry: entry.name != "ladders"))
     assert -1e-6 < with_ladders < gap() / 2
 
 
@@ -192,7 +193,9 @@ def test_a_quadratic_follower_keeps_its_optimum():
     problem = extract(m).problem
     followers = replace(problem.followers, hessian=sparse.eye_array(1, format="csr"))
     conditions = Conditions(replace(problem, followers=followers))
-    solver = scip.Scip(Formulation(conditions, Effort()).mixed, Effort())
+    solver = scip.Scip(
+        Formulation(context_of(SimpleNamespace(conditions=conditions))).mixed, Effort()
+    )
     solver.advance(math.inf, math.inf)
     assert solver.bound == approx(-4)
 
@@ -215,7 +218,7 @@ def test_a_bound_that_a_point_contradicts_is_dropped(monkeypatch):
 
 
 def test_the_clock_and_ctrl_c_reach_into_scip():
-    mixed = Formulation(translate(seller(60)[0]).conditions, Effort()).mixed
+    mixed = Formulation(context_of(translate(seller(60)[0]))).mixed
     effort = Effort()
     solver = scip.Scip(mixed, effort)
     previous = signal.signal(signal.SIGINT, lambda *_: setattr(effort, "interrupted", True))
@@ -248,9 +251,9 @@ def test_a_run_with_the_prover_repeats_exactly():
 def test_recombination_alone_climbs_to_the_optimum(kind):
     m, optimum = seller(8)
     alone = Alone(m)
-    [operator] = [each for each in alone.island._recombinations if type(each) is kind]
-    incumbent = alone.run.incumbent
-    mate = operator.neighbours.at(operator.problem.lower)
+    operator = kind(alone.island)
+    incumbent = alone.context.incumbent
+    mate = alone.island.neighbours.at(operator.problem.lower)
     assert alone.translation.objective(incumbent.value) < 0.9 * optimum
     for _ in range(60):
         mate = operator.breed(mate) or mate

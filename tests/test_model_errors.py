@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 from pyomo_gaoc import DualOf, Follower, ModelError, SubModel
-from pyomo_gaoc.modeling import rules
+from pyomo_gaoc.modeling.rules import refusals
 from tests.models import bard, reference, snapshot, solve
 
 
@@ -203,7 +203,7 @@ def test_size_limits(monkeypatch):
         solve(m, method="paper")
     with pytest.raises(ModelError, match="cloned subproblem is dense"):
         solve(m, leader_solver="highs")
-    monkeypatch.setattr(rules, "MOST_NONZEROS", 100)
+    monkeypatch.setattr(refusals, "MOST_NONZEROS", 100)
     with pytest.raises(ModelError, match="over 100 nonzeros"):
         solve(reference("linear", 28, 24, 12)[0])
 

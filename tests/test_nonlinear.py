@@ -5,10 +5,8 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from pyomo_gaoc.fitness.choice import choose_evaluator
 from pyomo_gaoc.fitness.nonconvex import NonconvexEvaluator
-from pyomo_gaoc.numerics.effort import Effort
-from tests.models import bard, ending, solve, translate, two_levels
+from tests.models import bard, ending, evaluator_of, solve, translate, two_levels
 
 X = np.linspace(1, 4, 300_001)
 Y = np.maximum(3 - X, 1.5 * X - 2)  # the follower's answer in bard()
@@ -95,8 +93,7 @@ def test_the_user_can_vouch():
 
 def test_vouching_does_not_outrank_a_quadratics_matrix():
     conditions = translate(bard(lambda x, y: -(x**2) - y**2)).conditions
-    setting = conditions.program, conditions.lower, conditions.upper, Effort()
-    assert isinstance(choose_evaluator(*setting, vouched=True), NonconvexEvaluator)
+    assert isinstance(evaluator_of(conditions, vouched=True), NonconvexEvaluator)
 
 
 def test_convexity_is_judged_after_substitution():

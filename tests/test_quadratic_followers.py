@@ -15,7 +15,7 @@ from pyomo_gaoc.backends.outcome import Status
 from pyomo_gaoc.expressions.curvature import is_convex
 from pyomo_gaoc.follower.audit import is_at_optimal_gradient
 from pyomo_gaoc.follower.choice import choose_follower_solver
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.extraction.extract import extract
 from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.numerics.semidefinite import Indefinite, as_semidefinite
 from pyomo_gaoc.problem.solution import Solution

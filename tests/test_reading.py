@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pyomo_gaoc import DualOf, Follower, ModelError, SubModel
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.extraction.extract import extract
 from tests.models import auction, bard, ending, solve, two_levels
 
 PLACES = ["model", "follower", "nested", "inactive", "outside", "outside_block"]

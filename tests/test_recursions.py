@@ -9,7 +9,7 @@ from pytest import approx
 
 from pyomo_gaoc import ModelError, single_level, subproblem
 from pyomo_gaoc.backends.ipopt import Ipopt
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.extraction.extract import extract
 from pyomo_gaoc.modeling.walks import value_of
 from pyomo_gaoc.numerics.effort import Effort
 from tests.models import ending, solve, translate, two_levels

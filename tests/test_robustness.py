@@ -21,7 +21,7 @@ from pyomo_gaoc.fitness.linear import LinearEvaluator
 from pyomo_gaoc.numerics.effort import Effort, Stop
 from pyomo_gaoc.problem.point import Point
 from pyomo_gaoc.proof.tree import Tree
-from pyomo_gaoc.run.island import Island
+from pyomo_gaoc.search.guided import GuidedSearch
 from tests.models import HARD, bard, ending, reference, snapshot, solve, translate
 
 
@@ -151,9 +151,9 @@ def test_verification_stops_a_bad_point_that_the_search_let_through(monkeypatch,
 
     def cheat(self):
         point = Point(np.array([3, y]) / units, np.zeros(5), np.zeros(5, bool))
-        self.fitness.incumbent.adopt(-1e3, point)
+        self.context.incumbent.adopt(-1e3, point)
 
-    monkeypatch.setattr(Island, "_begin", cheat)
+    monkeypatch.setattr(GuidedSearch, "step", cheat)
     results = solve(m)
     assert (ending(results), results.solver.failures, m.leader.x.value) == ("noSolution", 1, None)
 
@@ -162,7 +162,7 @@ def test_an_exception_leaves_the_model_as_it_was(monkeypatch):
     m = bard()
     m.leader.x.value = 1.25
     before = snapshot(m)
-    monkeypatch.setattr("pyomo_gaoc.modeling.verification._bounded", lambda component: 1 / 0)
+    monkeypatch.setattr("pyomo_gaoc.modeling.checks.verification._bounded", lambda component: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(m)
     assert (snapshot(m), m.leader.x.value, m.follower.y.value) == (before, 1.25, None)

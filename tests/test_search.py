@@ -1,7 +1,6 @@
 """The guided search, the proof and their bounds, against reference values and brute force."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,9 +11,8 @@ from benchmarks.applications import interdiction_model, min_cut
 from pyomo_gaoc.follower.linear import LinearFollowers, _Group
 from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.proof import frontier
-from pyomo_gaoc.run import island
-from pyomo_gaoc.run.settings import Weight
 from pyomo_gaoc.search import pricing
+from pyomo_gaoc.search.engine import Weight
 from tests.models import HARD, auction, bard, ending, reference, solve, translate, two_levels
 
 SHAPES = [("linear", 8, 64, 32), ("quadratic", 20, 30, 24), ("parametric", 8, 52, 20)]
@@ -135,10 +133,10 @@ def shops(customers=40):
 
 
 def test_pricing_over_menus_matches_brute_force(monkeypatch):
-    steps, step = [], pricing.Pricing.breed
-    monkeypatch.setattr(pricing.Pricing, "breed", lambda self: steps.append(step(self)))
+    steps, step = [], pricing.Pricing.step
+    monkeypatch.setattr(pricing.Pricing, "step", lambda self: steps.append(step(self)))
     # Otherwise it gets little work until it has gained, and breeding may find the optimum first.
-    monkeypatch.setattr(island, "WEIGHTS", replace(island.WEIGHTS, pricing=Weight(9.0)))
+    monkeypatch.setattr(pricing.Pricing, "weight", Weight(9.0))
     m, best = shops()
     assert solve(m, prove=False, max_individuals=400).solver.objective == approx(best)
     assert len(steps) > 100

@@ -111,7 +111,7 @@ def test_a_forked_process_solves_without_the_threads_of_highs():
 
 
 def test_a_process_ends_cleanly_beside_an_abandoned_solve():
-    script = "Tree.advance = lambda tree: threading.Event().wait()\n"
+    script = "Tree.advance = lambda *_: threading.Event().wait()\n"
     script += "print(ending(solve(reference(*HARD)[0], time_limit=1)))"
     assert run_script(script) == "maxTimeLimit"
 

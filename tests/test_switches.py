@@ -9,7 +9,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pytest import approx
 
 from pyomo_gaoc import DualOf, ModelError
-from pyomo_gaoc.modeling.extraction import extract
+from pyomo_gaoc.modeling.extraction.extract import extract
 from tests.models import ending, snapshot, solve
 
 

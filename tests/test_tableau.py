@@ -1,7 +1,5 @@
 """The compiled tableau against HiGHS, and the checks that stand between it and any claim."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -13,14 +11,12 @@ from pyomo_gaoc.backends.compiled import loading
 from pyomo_gaoc.backends.highs import HighsProgram
 from pyomo_gaoc.backends.linear import LinearProgram
 from pyomo_gaoc.backends.outcome import FAILED, Status
-from pyomo_gaoc.backends.subtree import Subtree
 from pyomo_gaoc.backends.tableau import TableauProgram, suits_tableau
-from pyomo_gaoc.fitness.choice import choose_evaluator
-from pyomo_gaoc.follower.choice import choose_follower_solver
 from pyomo_gaoc.numerics.effort import Effort, Stop
+from pyomo_gaoc.proof.subtree import Subtree
 from pyomo_gaoc.proof.value_cut import ValueCut
 from tests import test_differential
-from tests.models import ending, reference, solve, translate
+from tests.models import context_of, ending, evaluator_of, reference, solve, translate
 from tests.random_models import describe, generate
 
 INF = np.inf
@@ -189,23 +185,16 @@ def test_a_dive_on_a_corrupted_tableau_proves_nothing_false(monkeypatch, shape, 
 def test_the_cut_on_the_followers_cost_tightens_the_root_and_keeps_the_optimum(shape):
     model, optimum = reference(*shape)
     translation = translate(model)
-    conditions = translation.conditions
-    effort = Effort()
-    evaluator = choose_evaluator(conditions.program, conditions.lower, conditions.upper, effort)
+    context = context_of(translation)
     best = translation.scaled_objective(optimum)
-    incumbent = SimpleNamespace(value=best + 0.01 * abs(best))
-    followers = choose_follower_solver(conditions, effort)
-    cut = ValueCut(
-        SimpleNamespace(
-            conditions=conditions, effort=effort, incumbent=incumbent, followers=followers
-        )
-    )
+    context.incumbent.value = best + 0.01 * abs(best)
+    cut = ValueCut(context)
     assert cut.tighten()
 
     tightened = cut.conditions
     bounds = (tightened.lower, tightened.upper)
-    root = choose_evaluator(tightened.program, *bounds, effort).relax(*bounds, np.inf)
-    assert root.bound > evaluator.relax(conditions.lower, conditions.upper, np.inf).bound
+    root = evaluator_of(tightened).relax(*bounds, np.inf)
+    assert root.bound > context.solve_root().bound
     solve(model)
     values = np.array([each.value for each in translation.extraction.variables])
     rows = tightened.problem.rows

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from examples import gene_knockouts, interdiction, power_market, quadratic_market, tolls
-from pyomo_gaoc.modeling.final_check import FinalCheck, Rejected, Verified
+from pyomo_gaoc.modeling.checks.final_check import FinalCheck, Rejected, Verified
 from pyomo_gaoc.problem.solution import Solution
 from tests import published, test_differential, test_flux_balance
 from tests.models import ending, solve, translate, two_levels

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import largest_in_rows, row_of_entries
 from ..numerics.tolerances import FEASIBILITY, ROUNDING, SMALLEST_KEPT, ZERO
-from ..reductions.entries import largest_in_rows, row_of_entries
 from .outcome import FAILED, Outcome
 
 

@@ -10,8 +10,8 @@ from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..numerics.tolerances import INSIDE_DOMAIN
 from ..problem.program import Program
-from ..reductions.substitution import without_implied_equalities
-from .lifting import Lifted
+from ..problem.substitution import without_implied_equalities
+from .vector_form import VectorForm
 
 IPOPT_OPTIONS = {  # an executable gets these too
     "print_level": 0,
@@ -71,11 +71,11 @@ class Ipopt:
         program = self._program
         if program.width <= LARGEST_DENSE:
             lower, upper = without_implied_equalities(program, lower, upper)
-        lifted = self._lifted
-        links = np.zeros(len(lifted.is_positive))
-        least_copies = np.where(lifted.is_positive, INSIDE_DOMAIN, -np.inf)
+        form = self._form
+        links = np.zeros(len(form.is_positive))
+        least_copies = np.where(form.is_positive, INSIDE_DOMAIN, -np.inf)
         return {
-            "x0": np.r_[start, lifted.copies(start)],
+            "x0": np.r_[start, form.copies(start)],
             "lbx": np.r_[lower[program.columns], least_copies],
             "ubx": np.r_[upper[program.columns], np.full(len(links), np.inf)],
             "lbg": np.r_[lower[program.rows], [each.lower for each in program.constraints], links],
@@ -83,8 +83,8 @@ class Ipopt:
         }
 
     @cached_property
-    def _lifted(self) -> Lifted:
-        return Lifted(self._program)
+    def _form(self) -> VectorForm:
+        return VectorForm(self._program)
 
     @cached_property
     def _solver(self) -> Any:
@@ -92,7 +92,7 @@ class Ipopt:
 
         from .symbolic import problem_with_derivatives
 
-        problem, derivatives = problem_with_derivatives(self._lifted, self._effort)
+        problem, derivatives = problem_with_derivatives(self._form, self._effort)
         options = CASADI_OPTIONS | derivatives
         if self._iteration_work > WATCHED_WORK:
             self._watch = _watch(casadi, self._effort)  # casadi keeps no reference to it

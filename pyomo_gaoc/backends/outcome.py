@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.effort import Effort
 
 
 class Status(Enum):
@@ -45,3 +46,12 @@ class LocalSolver(Protocol):
 
     def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
         """Where it ended, or None after an error."""
+
+
+class LocalSolvers(Protocol):
+    """Makes local solvers that call a Pyomo solver on clones of the model."""
+
+    needs_clones: bool  # the built-in Ipopt is missing, or cannot take the leader
+
+    def __call__(self, effort: Effort, stand_in: LocalSolver | None = None) -> LocalSolver:
+        """Return one for which `stand_in`, or else the built-in route, answers where it fails."""

@@ -12,7 +12,7 @@ from pyscipopt import Eventhdlr
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND, Effort
 from ..numerics.tolerances import FEASIBILITY
-from ..problem.mixed import MixedProgram
+from ..problem.mip import MixedProgram
 from .scip_model import ScipModel
 
 PARAMETERS = {

@@ -14,9 +14,9 @@ from scipy import sparse
 from ..expressions.function import Function
 from ..expressions.tape import Step, Tape
 from ..numerics.arrays import Array, Sparse
+from ..numerics.intervals import Intervals, activities
 from ..numerics.tolerances import POLE_DISTANCE, ZERO
-from ..problem.mixed import MixedProgram
-from ..reductions.mixed.intervals import Intervals, activities
+from ..problem.mip import MixedProgram
 
 UNARY: dict[str, Callable[[Any], Any]] = {
     "exp": pyscipopt.exp,

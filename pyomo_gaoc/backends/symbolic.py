@@ -1,4 +1,4 @@
-"""A lifted program in casadi's symbols, with its derivatives. Importing this imports casadi.
+"""A program's vector form in casadi's symbols, with its derivatives. Importing this imports casadi.
 
 casadi would derive a dense Hessian column by column, for seconds. So it derives only the terms,
 in their own arguments. All else is the chain rule, on matrices that we hold.
@@ -16,7 +16,7 @@ from ..expressions.function import Function
 from ..expressions.tape import Step
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
-from .lifting import Lifted
+from .vector_form import VectorForm
 
 MOST_DERIVED_PER_ROW = 20  # entries of the terms' Hessian, on average
 
@@ -29,21 +29,21 @@ class Summand(NamedTuple):
     hessian: Any
 
 
-def problem_with_derivatives(lifted: Lifted, effort: Effort) -> tuple[dict, dict]:
+def problem_with_derivatives(form: VectorForm, effort: Effort) -> tuple[dict, dict]:
     """The problem for nlpsol, and the options that give it the derivatives."""
-    outputs, width = lifted.linear.shape
+    outputs, width = form.linear.shape
     point = casadi.MX.sym("v", width)
     objective_weight = casadi.MX.sym("objective_weight")
     row_weights = casadi.MX.sym("row_weights", outputs - 1)
     weights = casadi.vertcat(objective_weight, row_weights)
 
-    linear = _matrix(lifted.linear)
-    summands = [Summand(linear @ point + lifted.constant, linear, casadi.MX(width, width))]
-    if any(each.hessian is not None for each in lifted.functions):
-        summands.append(_squares(lifted, point, weights))
+    linear = _matrix(form.linear)
+    summands = [Summand(linear @ point + form.constant, linear, casadi.MX(width, width))]
+    if any(each.hessian is not None for each in form.functions):
+        summands.append(_squares(form, point, weights))
     effort.spend(0)
-    if any(each.terms for each in lifted.functions):
-        summands.append(_terms(lifted, point, weights, effort))
+    if any(each.terms for each in form.functions):
+        summands.append(_terms(form, point, weights, effort))
     values, jacobian, hessian = (reduce(operator.add, each) for each in zip(*summands, strict=True))
 
     objective, rows = casadi.vertsplit(casadi.densify(values), [0, 1, outputs])
@@ -59,15 +59,15 @@ def problem_with_derivatives(lifted: Lifted, effort: Effort) -> tuple[dict, dict
     return {"x": point, "f": objective, "g": rows}, derivatives
 
 
-def _squares(lifted: Lifted, point: Any, weights: Any) -> Summand:
+def _squares(form: VectorForm, point: Any, weights: Any) -> Summand:
     """The outputs' v'Hv / 2. A row of the Jacobian is v'H, and the Hessian a sum of the H."""
     entries = []
-    for output, function in zip(lifted.outputs, lifted.functions, strict=True):
+    for output, function in zip(form.outputs, form.functions, strict=True):
         if function.hessian is not None:
             each = function.hessian.tocoo()
             entries.append((np.full(each.nnz, output), each.row, each.col, each.data))
     outputs, rows, columns, data = map(np.concatenate, zip(*entries, strict=True))
-    height, width = lifted.linear.shape
+    height, width = form.linear.shape
     jacobian = _linear_in(point, (height, width), outputs, rows, columns, data)
     hessian = _linear_in(weights, (width, width), rows, columns, outputs, data)
     return Summand(jacobian @ point / 2, jacobian, hessian)
@@ -85,14 +85,14 @@ def _linear_in(
     return casadi.MX(pattern, _matrix(to_nonzeros) @ vector)
 
 
-def _terms(lifted: Lifted, point: Any, weights: Any, effort: Effort) -> Summand:
+def _terms(form: VectorForm, point: Any, weights: Any, effort: Effort) -> Summand:
     """The outputs' nonlinear terms. No two outputs share an argument."""
-    symbols = casadi.SX.sym("argument", len(lifted.offsets))
+    symbols = casadi.SX.sym("argument", len(form.offsets))
     arguments = casadi.vertsplit(symbols)
     totals = []
     outputs = []
     owners: list[int] = []  # the output of each argument
-    for output, function in zip(lifted.outputs.tolist(), lifted.functions, strict=True):
+    for output, function in zip(form.outputs.tolist(), form.functions, strict=True):
         if function.terms:
             own = arguments[len(owners) : len(owners) + len(function.offsets)]
             totals.append(_total(function, own))
@@ -102,8 +102,8 @@ def _terms(lifted: Lifted, point: Any, weights: Any, effort: Effort) -> Summand:
     total = casadi.vertcat(*totals)
     slopes = casadi.densify(casadi.gradient(casadi.sum1(total), symbols))
 
-    inner = _matrix(lifted.arguments)
-    at = inner @ point + lifted.offsets
+    inner = _matrix(form.arguments)
+    at = inner @ point + form.offsets
     to_outputs = sparse.eye_array(weights.numel(), format="csc")
     to_owners = _matrix(to_outputs[:, owners])
     values = _matrix(to_outputs[:, outputs]) @ _call(total, symbols, at)

@@ -8,6 +8,7 @@ import numpy as np
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import WORK_PER_SECOND, Effort
 from ..numerics.tolerances import SMALLEST_ENTRY
+from ..problem.program import Program
 from .compiled.state import Ending, new_tableau
 from .outcome import FAILED, INFEASIBLE, UNBOUNDED, Outcome, Status
 
@@ -27,6 +28,12 @@ def suits_tableau(matrix: Sparse, small_entries: int = SMALL_ENTRIES) -> bool:
         return False
     sizes = np.abs(matrix.data[matrix.data != 0])
     return bool(((sizes >= SMALLEST_ENTRY) & (sizes <= LARGEST_ENTRY)).all())
+
+
+def tableau_shape(program: Program) -> tuple[int, int]:
+    """Return the shape of the tableau. A quadratic's has a slope for each of the values too."""
+    variables = sum(program.matrix.shape)
+    return program.matrix.shape if program.objective.is_linear else (variables, variables)
 
 
 class TableauProgram:

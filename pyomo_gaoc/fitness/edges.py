@@ -23,19 +23,21 @@ class Edges:
     def made_constant(self, lower: Array, upper: Array, feasible: Array) -> Program:
         """The same program within these bounds, with such arguments as constants."""
 
-        def settled(function: Function) -> Function:
+        def with_constants(function: Function) -> Function:
             held = self._held(function, lower, upper, feasible)
             return _with_constant(function, held) if len(held) else function
 
-        def with_settled_body(constraint: Constraint) -> Constraint:
-            body = settled(constraint.body)
+        def with_constant_body(constraint: Constraint) -> Constraint:
+            body = with_constants(constraint.body)
             if body is constraint.body:
                 return constraint
             return replace(constraint, compact=Compact.whole(body))
 
         program = self._program
-        constraints = tuple(map(with_settled_body, program.constraints))
-        return replace(program, objective=settled(program.objective), constraints=constraints)
+        constraints = tuple(map(with_constant_body, program.constraints))
+        return replace(
+            program, objective=with_constants(program.objective), constraints=constraints
+        )
 
     def _held(self, function: Function, lower: Array, upper: Array, point: Array) -> Array:
         """None may be negative, so all are held once their sum cannot rise."""

@@ -35,6 +35,10 @@ class Incumbent:
         self.value = math.inf
         self.cutoff = math.inf
 
+    @property
+    def meets_target(self) -> bool:
+        return self.value <= self._goal.target
+
     def offer(self, point: Point) -> None:
         """Keep the point if it is better and its multipliers certify it."""
         conditions = self._conditions
@@ -43,12 +47,13 @@ class Incumbent:
         primal[problem.integer] = np.round(primal[problem.integer])
         point = replace(point, primal=onto_edges(problem, primal))
         value = conditions.value(point)
-        if -math.inf < value < self.value and certifies(conditions, point):
+        is_better = -math.inf < value < self.value - LEAST_GAIN * abs(value)
+        if is_better and certifies(conditions, point):
             self.adopt(value, point)
 
     def adopt(self, value: float, point: Point) -> None:
         """Keep a point that is already certified, if it is better."""
-        if value >= self.value - LEAST_GAIN * abs(value):
+        if value >= self.value:
             return
         self.points.append((value, point))
         del self.points[1:-KEPT]

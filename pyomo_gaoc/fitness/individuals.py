@@ -65,10 +65,10 @@ class Fitness:
         incumbent: Incumbent,
         effort: Effort,
     ) -> None:
-        self.conditions = conditions
-        self.followers = followers
-        self.incumbent = incumbent
-        self.effort = effort
+        self._conditions = conditions
+        self._followers = followers
+        self._incumbent = incumbent
+        self._effort = effort
         self._evaluator = evaluator
         self._cache: dict[bytes, tuple[Individual, int]] = {}  # with its number of uses
         bytes_each = BYTES_PER_INDIVIDUAL + BYTES_PER_VALUE * len(conditions.lower)
@@ -79,7 +79,7 @@ class Fitness:
     ) -> Individual:
         """Pass multipliers that fit the pattern if they are at hand; it saves a solve."""
         key = pattern.key()
-        self.effort.spend(WORK_PER_LOOKUP + LOOKUP_WORK_PER_PAIR * len(pattern.tight))
+        self._effort.spend(WORK_PER_LOOKUP + LOOKUP_WORK_PER_PAIR * len(pattern.tight))
         individual, uses = self._cache.pop(key, (None, 0))
         if individual is None:
             individual = self._evaluate(pattern, multipliers, start)
@@ -93,9 +93,9 @@ class Fitness:
 
     def integer_slopes(self, primal: Array) -> Array | None:
         """Of the leader's objective, at an x that may be fractional and break the leader's rows."""
-        conditions = self.conditions
+        conditions = self._conditions
         problem = conditions.problem
-        answer = self.followers.respond(primal)
+        answer = self._followers.respond(primal)
         if not answer.solved:
             return None
         tight = answer.multipliers[conditions.sides.of_pairs] > ZERO
@@ -108,7 +108,7 @@ class Fitness:
 
     def least_violation(self, individual: Individual, multipliers: Array) -> Individual:
         """Rank an infeasible individual by how nearly it meets the leader's rows."""
-        conditions = self.conditions
+        conditions = self._conditions
         rows = conditions.layout.leader_rows
         if rows.start == rows.stop:
             return individual
@@ -129,21 +129,21 @@ class Fitness:
     @cached_property
     def _elastic(self) -> LinearProgram:
         """The program, after two columns for each leader's row: its shortfall and its excess."""
-        matrix = self.conditions.program.matrix
-        rows = self.conditions.layout.leader_rows
+        matrix = self._conditions.program.matrix
+        rows = self._conditions.layout.leader_rows
         height, width = matrix.shape
         give = sparse.eye_array(height, rows.stop - rows.start, k=width - rows.start)
-        return LinearProgram(sparse.hstack([give, -give, matrix]), self.effort)
+        return LinearProgram(sparse.hstack([give, -give, matrix]), self._effort)
 
     def _evaluate(
         self, pattern: Pattern, multipliers: Array | None, start: Array | None
     ) -> Individual:
-        conditions = self.conditions
-        counts = self.effort.counts
+        conditions = self._conditions
+        counts = self._effort.counts
         if multipliers is None and not conditions.has_multipliers:
             no_slacks = np.zeros(len(conditions.sides))
             cost = conditions.problem.followers.cost
-            answer = self.followers.solve_linearised(no_slacks, cost, pattern.released)
+            answer = self._followers.solve_linearised(no_slacks, cost, pattern.released)
             if answer.status is Status.UNBOUNDED:
                 return Individual(pattern, INFEASIBLE)
             if not answer.solved:
@@ -158,7 +158,7 @@ class Fitness:
             return Individual(pattern, outcome)
         if conditions.has_multipliers or multipliers is None:
             multipliers = outcome.values[conditions.layout.multipliers]
-        if outcome.value < self.incumbent.value:
+        if outcome.value < self._incumbent.value:
             primal = outcome.values[conditions.layout.primal]
-            self.incumbent.offer(Point(primal, multipliers, pattern.tight))
+            self._incumbent.offer(Point(primal, multipliers, pattern.tight))
         return Individual(pattern, outcome, multipliers, 0.0)

@@ -13,7 +13,7 @@ from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..numerics.tolerances import CANCELLATION
 from ..problem.program import Program
-from ..reductions.substitution import substitute
+from ..problem.substitution import substitute
 from .convex import ConvexEvaluator
 from .evaluator import Evaluator
 from .multistart import Multistart

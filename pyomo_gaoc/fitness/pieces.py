@@ -20,7 +20,7 @@ from ..problem.program import FAR_REACHES
 from ..problem.sides import Sides
 from ..reductions.conditions import Conditions
 from ..reductions.pessimism import Copies
-from .choice import choose_evaluator
+from .choice import choose_evaluator, is_convex_program
 from .worst_case import WorstCase
 
 CLEAR_OF_TIE = 1e-3  # a multiplier that is well clear of a tie
@@ -46,9 +46,10 @@ class Pieces:
         self.value_beside_a_tie = math.inf  # the best that a point just short of one has given
         self._worst_case = worst_case
         self._effort = effort
-        self._evaluator = choose_evaluator(
-            conditions.program, conditions.lower, conditions.upper, effort, vouched, local
-        )
+        program = conditions.program
+        is_convex = is_convex_program(program, conditions.lower, conditions.upper, vouched)
+        self._evaluator = choose_evaluator(program, effort, is_convex, local)
+
         # Its first columns are shares of m, each at most CLEAR_OF_TIE.
         matrix = conditions.program.matrix
         self._margins = LinearProgram(sparse.hstack([matrix[:, self.m_columns], matrix]), effort)

@@ -9,11 +9,11 @@ from ..backends.highs import HighsProgram
 from ..backends.outcome import UNBOUNDED, Outcome
 from ..numerics.arrays import Array, zero_within
 from ..numerics.effort import Effort
+from ..numerics.entries import sum_in_rows
 from ..numerics.tolerances import ROUNDING
 from ..problem.bilevel import Bilevel
 from ..problem.program import boxed
 from ..problem.solution import LOWER, UPPER, Solution, source_limits
-from ..reductions.entries import sum_in_rows
 
 
 class Face:

@@ -10,7 +10,7 @@ from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..numerics.tolerances import TIE, ZERO
 from ..problem.point import Point
-from ..reductions.chain import solution_at
+from ..reductions.composition import solution_at
 from ..reductions.conditions import Conditions
 from .choice import choose_follower_solver
 from .face import Face

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..modeling.errors import ModelError
-from ..modeling.reading import INFINITE
+from ..modeling.reading.statement import INFINITE
 from ..numerics.tolerances import SMALLEST_KEPT
 from . import lp_syntax as syntax
 from .lp_copy import NAME, RESTORE, CleanCopy

@@ -6,7 +6,7 @@ reads a clean copy, in which names are replaced by positions.
 
 import math
 
-from ..modeling.reading import INFINITE
+from ..modeling.reading.statement import INFINITE
 from ..numerics.tolerances import SMALLEST_KEPT
 from .text import Line, quoted
 

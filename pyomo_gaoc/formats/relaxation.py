@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..modeling.reading import INFINITE
+from ..modeling.reading.statement import INFINITE
 from ..numerics.arrays import Array
 from ..numerics.tolerances import SMALLEST_KEPT
 from ..problem.bilevel import Rows

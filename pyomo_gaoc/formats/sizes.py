@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ..modeling.rules import MOST_COMPONENTS, MOST_NONZEROS
+from ..modeling.rules.refusals import MOST_COMPONENTS, MOST_NONZEROS
 from . import lp_syntax
 from .auxiliary import AUX_COMMENT, SPELLINGS
 from .mps import DATA_SECTIONS, MPS_COMMENT, ROW_SECTIONS

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..modeling.errors import ModelError
-from ..modeling.extraction import Extraction, extract
-from ..modeling.reading import INFINITE
+from ..modeling.extraction.extract import Extraction, extract
+from ..modeling.reading.statement import INFINITE
 from ..numerics.arrays import Array
 from ..numerics.tolerances import SMALLEST_KEPT
 from ..problem.bilevel import Rows

@@ -19,10 +19,10 @@ from pyomo.repn import generate_standard_repn
 
 from .components import is_dual
 from .copying import cloned
-from .duals import constraint_of
-from .extraction import extract
-from .reader import Reader
-from .reading import INFINITE
+from .extraction.duals import constraint_of
+from .extraction.extract import extract
+from .reading.reader import Reader
+from .reading.statement import INFINITE
 from .walks import size_as_tree
 
 SIDE_SUFFIXES = {1: ".lb", -1: ".ub"}  # by the sign of a side

@@ -1,4 +1,4 @@
-"""The chain of reductions from the model to the conditions that the solver works on, and back."""
+"""The reductions from the model to the conditions that the solver works on, and back."""
 
 from collections.abc import Iterable
 from copy import copy
@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..follower.duals import optimal_duals
 from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.effort import Effort
+from ..plan.structure import Structure
 from ..problem.point import Point
 from ..problem.solution import LOWER, UPPER, Solution, is_pair, source_limits
 from ..reductions.big_m import shrink_big_ms
-from ..reductions.chain import Chain, solution_at
+from ..reductions.composition import Composition, solution_at
 from ..reductions.conditions import Conditions
 from ..reductions.magnification import has_tiny_flows
 from ..reductions.noise import separate_noise
-from ..reductions.presolve import presolve
 from ..reductions.scaling import Scaling, scale
-from .extraction import Extraction
+from ..run import table
+from .extraction.extract import Extraction
 
 
 class Translation:
@@ -31,10 +31,16 @@ class Translation:
     def __init__(self, extraction: Extraction, with_multipliers: bool = False) -> None:
         self.extraction = extraction
         self.without_noise, telling = separate_noise(extraction.problem)
-        self._telling = shrink_big_ms(telling)
-        self.scaling = scale(shrink_big_ms(self.without_noise), self._telling)
+        plan = table.plan_for_model(Structure(extraction.problem))
+        shrunk = self.without_noise
+        if shrink_big_ms in plan:
+            shrunk = shrink_big_ms(shrunk)
+            telling = shrink_big_ms(telling)
+        self._telling = telling
+        self.scaling = scale(shrunk, telling, plan)
+        self.reductions: list[str] = []  # the names of those that have changed the problem
         self.scaled = self.scaling.reduced
-        self._presolve = Chain(self.scaled)
+        self._presolve = Composition(self.scaled)
         self._with_multipliers = with_multipliers
 
     @cached_property
@@ -46,16 +52,23 @@ class Translation:
         return has_tiny_flows(Scaling(self._telling, self.scaling.factors).reduced)
 
     def presolved(self, effort: Effort) -> "Translation":
-        return self._through(presolve(self.scaled, partial(optimal_duals, effort=effort)))
+        presolve = Composition(self.scaled)
+        names = []
+        for entry in table.plan_for_model(Structure(self.scaled)).reductions:
+            if presolve.extend(partial(entry.mechanism, effort=effort)):
+                names.append(entry.name)
+            effort.spend(0)
+        return self._through(presolve, list(dict.fromkeys(names)))
 
     def without_presolve(self) -> "Translation":
-        return self._through(Chain(self.scaled))
+        return self._through(Composition(self.scaled), [])
 
-    def _through(self, chain: Chain) -> "Translation":
-        if chain.reduced is self._presolve.reduced:
+    def _through(self, presolve: Composition, names: list[str]) -> "Translation":
+        if presolve.reduced is self._presolve.reduced:
             return self
         twin = copy(self)
-        twin._presolve = chain
+        twin._presolve = presolve
+        twin.reductions = names
         vars(twin).pop("conditions", None)
         return twin
 

@@ -2,8 +2,12 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from enum import Enum
+
+from .ledger import Ledger
 
 # A unit of work takes about a microsecond, but is counted and never timed, so that runs repeat.
 WORK_PER_SECOND = 1e6
@@ -48,6 +52,7 @@ class Effort:
     work_limit: float = math.inf
     interrupted: bool = False
     counts: Counts = field(default_factory=Counts)
+    ledger: Ledger = field(default_factory=Ledger)
     earlier_work: float = 0.0  # what the run had spent before this count began, as for a worker
     must_repeat: bool = False  # whatever the state of the machine, as a run that was given a seed
 
@@ -67,3 +72,13 @@ class Effort:
             raise Stop(StopReason.TIME_LIMIT)
         if self.counts.work > self.work_limit:
             raise Stop(StopReason.BUDGET)
+
+    @contextmanager
+    def charging(self, name: str) -> Iterator[None]:
+        """Put what is spent and gained meanwhile in the account of the mechanism of this name."""
+        before = self.counts.work
+        self.ledger.enter(name)
+        try:
+            yield
+        finally:
+            self.ledger.leave(self.counts.work - before)

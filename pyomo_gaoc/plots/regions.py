@@ -8,15 +8,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..modeling.errors import ModelError
-from ..modeling.extraction import Extraction, extract
+from ..modeling.extraction.extract import Extraction, extract
 from ..modeling.translation import Translation
 from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.tolerances import THIN
 from ..problem.bilevel import Bilevel
-from ..report import polygons
-from ..report.regions import Region, critical_regions
 from . import shapes
 from .axes import add_legend, given_or_new
+from .tiling import polygons
+from .tiling.critical import Region, critical_regions
 
 WINDOW_REACH = 1e4  # how far, in scaled units, regions are sought where x has no bound
 BEYOND_CORNERS = 0.2  # of their spread: how much more the view shows where x has no bound

@@ -9,8 +9,8 @@ from ..modeling.translation import Translation
 from ..numerics.arrays import Array
 from ..numerics.tolerances import FEASIBILITY
 from ..problem.bilevel import Bilevel
-from ..report import polygons
-from ..report.regions import Region
+from .tiling import polygons
+from .tiling.critical import Region
 
 COLOURS = ("#8ecae6", "#ffd08a", "#a7d7a0", "#d0b8e8", "#f4b0b0", "#8fd6cc", "#e6dc8a", "#b0bff0")
 INK = "#1d3557"

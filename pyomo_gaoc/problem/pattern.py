@@ -38,6 +38,11 @@ class Pattern:
     def undecided(self) -> Array:
         return ~(self.tight | self.released)
 
+    @property
+    def is_leaf(self) -> bool:
+        """Whether it decides every pair, and fixes every integer variable."""
+        return not self.undecided.any() and not (self.integer_lower < self.integer_upper).any()
+
     def key(self) -> bytes:
         parts = [np.packbits(self.tight), np.packbits(self.released)]
         parts += [self.integer_lower, self.integer_upper]

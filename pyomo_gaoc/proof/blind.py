@@ -1,15 +1,11 @@
 """Branching where no point shows the way."""
 
-from ..fitness.individuals import Fitness
-from .branching import Visit
+from .branching import BranchingRule, Visit
 from .frontier import Node
 from .integers import split_blindly
 
 
-class BlindBranching:
-    def __init__(self, fitness: Fitness) -> None:
-        self._fitness = fitness
-
+class BlindBranching(BranchingRule):
     def branch(self, visit: Visit) -> list[Node] | None:
         """Split whatever is undecided. A leaf is solved as an individual."""
         pattern = visit.pattern
@@ -18,5 +14,5 @@ class BlindBranching:
         if pattern.undecided.any():
             pair = int(pattern.undecided.argmax())
             return visit.children(pattern.with_tight(pair), pattern.with_released(pair))
-        visit.raise_bound(self._fitness.evaluate(pattern).outcome.bound)
+        visit.raise_bound(visit.relaxations.solve_leaf(pattern))
         return None

@@ -6,13 +6,13 @@ or None, to leave the node to the next rule. No children means that no such poin
 """
 
 import math
+from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Protocol
 
 from ..backends.outcome import UNBOUNDED, Outcome, Status
-from ..fitness.evaluator import Evaluator
-from ..fitness.individuals import Fitness
+from ..fitness.incumbent import Incumbent
 from ..numerics.arrays import Array
+from ..plan.context import Context
 from ..problem.pattern import Pattern
 from ..problem.program import FAR_REACHES
 from .frontier import Node
@@ -24,26 +24,32 @@ WORK_PER_PAIR = 0.02
 class Relaxations:
     """Solves the leader's problem under a pattern, with its undecided pairs left free."""
 
-    def __init__(self, fitness: Fitness, evaluator: Evaluator) -> None:
-        self._fitness = fitness
-        self._evaluator = evaluator
+    def __init__(self, context: Context) -> None:
+        self._context = context
+
+    def root(self) -> Pattern:
+        return self._context.conditions.root()
 
     def solve(self, pattern: Pattern) -> Outcome:
-        effort = self._fitness.effort
+        effort = self._context.effort
         effort.counts.nodes += 1
         effort.spend(WORK_PER_NODE + WORK_PER_PAIR * len(pattern.tight))
-        lower, upper = self._fitness.conditions.bounds(pattern)
-        outcome = self._evaluator.relax(lower, upper, self._fitness.incumbent.value)
+        lower, upper = self._context.conditions.bounds(pattern)
+        outcome = self._context.evaluator.relax(lower, upper, self._context.incumbent.value)
         effort.counts.failures += outcome.status is Status.FAILED
         return outcome
 
+    def solve_leaf(self, pattern: Pattern) -> float:
+        """Offer the best point of a pattern that decides everything, and return a proved bound."""
+        return self._context.fitness.evaluate(pattern).outcome.bound
+
     def far_point(self, pattern: Pattern) -> Outcome:
         """A stand-in for the solution of a relaxation that is unbounded. It proves nothing."""
-        conditions = self._fitness.conditions
+        conditions = self._context.conditions
         lower, upper = conditions.bounds(pattern)
         for reach in FAR_REACHES:
             box = conditions.program.near_origin(lower, upper, reach)
-            found = self._evaluator.relax(*box, math.inf)
+            found = self._context.evaluator.relax(*box, math.inf)
             if found.solved:
                 break
         return found
@@ -52,15 +58,18 @@ class Relaxations:
 class Visit:
     """One node, while the rules look at it. Its relaxation is solved only if a rule asks."""
 
-    def __init__(self, node: Node, relaxations: Relaxations, fitness: Fitness) -> None:
+    def __init__(
+        self, node: Node, relaxations: Relaxations, incumbent: Incumbent, work: float
+    ) -> None:
         self.node = node
         self.pattern = node.pattern
         self.is_unbounded = False  # its relaxation; known once `values` has been asked for
         self.point_seen: Array | None = None  # `values`, if they were asked for
         self.closed_bound = math.inf  # of what a rule cut off, if it returns no child for that
         self.ends_dive = False  # a rule sets it if its children gain nothing from a hot start
-        self._relaxations = relaxations
-        self._incumbent = fitness.incumbent
+        self.work = work  # that a rule which searches a whole subtree may spend
+        self.relaxations = relaxations
+        self._incumbent = incumbent
 
     @property
     def is_cut_off(self) -> bool:
@@ -81,15 +90,23 @@ class Visit:
         return self.point_seen
 
     def _relax(self) -> Array | None:
-        outcome = self._relaxations.solve(self.pattern)
+        outcome = self.relaxations.solve(self.pattern)
         self.raise_bound(outcome.bound)
         if self.is_cut_off:
             return None
         if outcome is UNBOUNDED:
             self.is_unbounded = True
-            outcome = self._relaxations.far_point(self.pattern)
+            outcome = self.relaxations.far_point(self.pattern)
         return outcome.values if outcome.solved else None
 
 
-class BranchingRule(Protocol):
+class BranchingRule(ABC):
+    """To add a rule, subclass this and list it in run/table.py."""
+
+    solves_relaxations = True  # False if it can take the root, and all below it, without them
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @abstractmethod
     def branch(self, visit: Visit) -> list[Node] | None: ...

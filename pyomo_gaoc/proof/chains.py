@@ -8,15 +8,15 @@ tight and those before it as released.
 from dataclasses import dataclass, replace
 
 from ..backends.outcome import UNBOUNDED, Status
-from ..fitness.individuals import Fitness
 from ..follower.certificate import certifies
 from ..numerics.arrays import Array
 from ..numerics.effort import Stop, StopReason
 from ..numerics.tolerances import ZERO
+from ..plan.context import Context
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.conditions import Multipliers
-from .branching import Relaxations, Visit
+from .branching import BranchingRule, Visit
 from .frontier import Node
 
 LONGEST_CHAIN = 12
@@ -28,12 +28,11 @@ class PairChain:
     is_exhaustive: bool  # with all of them released, no x has multipliers
 
 
-class ChainBranching:
-    def __init__(self, fitness: Fitness, relaxations: Relaxations) -> None:
-        self._fitness = fitness
-        self._relaxations = relaxations
-        self._conditions = fitness.conditions
-        self._pairs = fitness.conditions.sides.of_pairs
+class ChainBranching(BranchingRule):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._conditions = context.conditions
+        self._pairs = context.conditions.sides.of_pairs
 
     def branch(self, visit: Visit) -> list[Node] | None:
         if (values := visit.values) is None:
@@ -58,7 +57,7 @@ class ChainBranching:
             return Status.SOLVED, values[conditions.layout.multipliers]
         slacks = conditions.slacks(values)
         gradient = conditions.problem.followers.gradient(values)
-        response = self._fitness.followers.solve_linearised(slacks, gradient, released)
+        response = self.context.followers.solve_linearised(slacks, gradient, released)
         return response.status, response.multipliers
 
     def _chain(self, pattern: Pattern, values: Array, multipliers: Array) -> PairChain:
@@ -81,7 +80,7 @@ class ChainBranching:
     def _children(self, visit: Visit, chain: PairChain) -> list[Node]:
         """The highest bounds go first, so that the weakest children inherit the most releases."""
         pattern = visit.pattern
-        outcomes = {pair: self._relaxations.solve(pattern.with_tight(pair)) for pair in chain.pairs}
+        outcomes = {pair: visit.relaxations.solve(pattern.with_tight(pair)) for pair in chain.pairs}
         children: list[Node] = []
         for pair in sorted(chain.pairs, key=lambda pair: -outcomes[pair].bound):
             outcome = outcomes[pair]
@@ -100,13 +99,13 @@ class ChainBranching:
         pattern = visit.pattern
         tight = pattern.tight | (pattern.undecided & (multipliers[self._pairs] > ZERO))
         point = Point(values[conditions.layout.primal], multipliers, tight)
-        self._fitness.incumbent.offer(point)
+        self.context.incumbent.offer(point)
         if visit.is_cut_off:
             return
         if visit.is_unbounded and certifies(conditions, point):
             # With rational data, a ray from an integer point passes through integer points.
             piece = replace(pattern, tight=tight, released=~tight)
-            if self._relaxations.solve(piece) is UNBOUNDED:
+            if visit.relaxations.solve(piece) is UNBOUNDED:
                 raise Stop(StopReason.UNBOUNDED)
         integers = point.primal[conditions.problem.integer]
-        self._fitness.evaluate(Pattern.deciding(tight, integers), multipliers)
+        self.context.fitness.evaluate(Pattern.deciding(tight, integers), multipliers)

@@ -9,50 +9,32 @@ from types import ModuleType
 
 from ..backends.compiled.dive_state import Pause
 from ..backends.compiled.loading import kernels_for
-from ..backends.subtree import OpenNode, Subtree, tableau_shape
-from ..backends.tableau import suits_tableau
-from ..expressions.curvature import is_convex
 from ..fitness.choice import choose_evaluator
-from ..fitness.individuals import Fitness
 from ..numerics.effort import WORK_PER_SECOND
+from ..plan.context import Context
 from ..problem.pattern import Pattern
 from ..reductions.conditions import Conditions
-from .branching import Visit
+from .branching import BranchingRule, Visit
 from .frontier import Node
-from .value_cut import ValueCut, suits_value_cut
+from .subtree import OpenNode, Subtree
+from .value_cut import ValueCut
 
-SHARE_OF_WORK = 0.05  # that one dive gets, of all that the run has had
-LEAST_WORK = 0.008 * WORK_PER_SECOND
-MOST_WORK = 0.5 * WORK_PER_SECOND
+WORK_BEFORE_A_CUT = 0.008 * WORK_PER_SECOND
 WORK_BETWEEN_CHECKS = 0.02 * WORK_PER_SECOND  # of the clock
 WORK_PER_OPEN_NODE = 25
 WORK_GROWTH_BETWEEN_CUTS = 2
-SMALL_ENTRIES = 400_000  # children cost no pass over the tableau, so it may be larger than usual
-MOST_ENTRIES = 500_000  # beyond this, one node would take a good part of a second
 
 
-def suits_dives(conditions: Conditions) -> bool:
-    program = conditions.program
-    if program.constraints or program.objective.terms or not conditions.sides.pairs:
-        return False
-    if math.prod(tableau_shape(conditions)) > MOST_ENTRIES:
-        return False
-    column_bounds = (conditions.lower[program.columns], conditions.upper[program.columns])
-    return suits_tableau(program.matrix, SMALL_ENTRIES) and is_convex(
-        program.objective, *column_bounds
-    )
-
-
-class DiveBranching:
-    def __init__(self, fitness: Fitness) -> None:
-        self._fitness = fitness
-        self._effort = fitness.effort
+class DiveBranching(BranchingRule):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._effort = context.effort
         self._subtree: Subtree | None = None
         self._kernels: ModuleType | None = None
         self._work = 0.0  # of the dives
-        self._suits_cut = suits_value_cut(fitness.conditions.problem)
+        self._suits_cut = ValueCut in context.plan
         self._cut: ValueCut | None = None
-        self._next_cut = LEAST_WORK
+        self._next_cut = WORK_BEFORE_A_CUT
         self._value_at_cut = math.inf
 
     def branch(self, visit: Visit) -> list[Node] | None:
@@ -60,7 +42,7 @@ class DiveBranching:
             return None
         subtree.start(visit.pattern, visit.node.bound)
         before = self._effort.counts.work
-        left_open = self._explore(subtree)
+        left_open = self._explore(subtree, visit.work)
         self._work += self._effort.counts.work - before
         if len(left_open) == 1 and left_open[0].pattern.key() == visit.pattern.key():
             visit.raise_bound(left_open[0].bound)
@@ -71,14 +53,13 @@ class DiveBranching:
         visit.closed_bound = subtree.closed_bound
         return [Node(each.bound, each.pattern, weight=each.share) for each in left_open]
 
-    def _explore(self, subtree: Subtree) -> list[OpenNode]:
+    def _explore(self, subtree: Subtree, budget: float) -> list[OpenNode]:
         effort = self._effort
-        budget = min(max(SHARE_OF_WORK * effort.total_work, LEAST_WORK), MOST_WORK)
         end = effort.counts.work + budget
         unsettled: list[OpenNode] = []
         while subtree.open_count and effort.counts.work < end:
             work = min(end - effort.counts.work, WORK_BETWEEN_CHECKS)
-            pause = subtree.explore(self._fitness.incumbent.cutoff, work)
+            pause = subtree.explore(self.context.incumbent.cutoff, work)
             if pause is Pause.FOUND:
                 self._harvest(subtree)
             if pause in (Pause.FOUND, Pause.HANDED_OVER):
@@ -89,32 +70,33 @@ class DiveBranching:
     def _harvest(self, subtree: Subtree) -> None:
         """The point's own pattern may hold a better point than the node does."""
         point = subtree.found_point()
-        self._fitness.incumbent.offer(point)
-        integers = point.primal[self._fitness.conditions.problem.integer]
-        self._fitness.evaluate(Pattern.deciding(point.tight, integers), point.multipliers)
+        self.context.incumbent.offer(point)
+        integers = point.primal[self.context.conditions.problem.integer]
+        self.context.fitness.evaluate(Pattern.deciding(point.tight, integers), point.multipliers)
 
     def _subtree_if_ready(self) -> Subtree | None:
         if self._kernels is None and (kernels := kernels_for(self._effort)) is not None:
             self._kernels = kernels
-            self._anchor(self._fitness.conditions)
+            self._anchor(self.context.conditions)
         if self._subtree is not None and self._cut_is_due():
-            self._value_at_cut = self._fitness.incumbent.value
+            self._value_at_cut = self.context.incumbent.value
             self._next_cut = WORK_GROWTH_BETWEEN_CUTS * self._work
-            self._cut = self._cut or ValueCut(self._fitness)
-            if self._cut.tighten():
-                self._anchor(self._cut.conditions)
+            self._cut = self._cut or ValueCut(self.context)
+            with self._effort.charging("value cut"):
+                if self._cut.tighten():
+                    self._anchor(self._cut.conditions)
         return self._subtree
 
     def _cut_is_due(self) -> bool:
         """Once the dives have cost about as much as a cut does, and then ever more rarely."""
-        is_new = self._fitness.incumbent.value < self._value_at_cut
+        is_new = self.context.incumbent.value < self._value_at_cut
         return self._suits_cut and is_new and self._work >= self._next_cut
 
     def _anchor(self, conditions: Conditions) -> None:
         """Let the dives start from the root of these conditions, if it has a solution."""
         assert self._kernels is not None
         bounds = (conditions.lower, conditions.upper)
-        evaluator = choose_evaluator(conditions.program, *bounds, self._effort)
+        evaluator = choose_evaluator(conditions.program, self._effort, is_known_convex=True)
         root = evaluator.relax(*bounds, math.inf)
         subtree = Subtree(conditions, self._kernels, self._effort)
         if root.solved and subtree.anchor(root.values):

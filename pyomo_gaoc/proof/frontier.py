@@ -47,7 +47,8 @@ class Frontier:
     diving: list[Node] = field(default_factory=list)  # a stack, for hot starts
     closed: float = math.inf  # the least bound of a node that was cut off
     abandoned: float = math.inf  # the least bound of a node that could not be settled
-    lent: float = math.inf  # the least bound of a node that another island has
+    loans: list[float] = field(default_factory=list)  # the bound of each that is out
+    lent_at: float = math.inf  # if this is a loan, its bound when it was lent
     progress: float = 0.0  # the shares of the nodes that are done
     nbytes: int = field(init=False)  # of the open nodes
 
@@ -57,12 +58,9 @@ class Frontier:
     def __len__(self) -> int:
         return len(self.waiting) + len(self.diving)
 
-    def unsettled_bound(self) -> float:
-        nodes = self.waiting[:1] + self.diving
-        return min([self.abandoned, self.lent, *(node.bound for node in nodes)])
-
     def bound(self) -> float:
-        return min(self.unsettled_bound(), self.closed)
+        open_bounds = [node.bound for node in self.waiting[:1] + self.diving]
+        return min(self.closed, self.abandoned, *self.loans, *open_bounds)
 
     def current(self) -> Node:
         """It stays open until it is replaced, so that a stop loses nothing."""
@@ -81,7 +79,7 @@ class Frontier:
         elif children is None:
             self.abandoned = min(self.abandoned, node.bound)
             children = []
-        self.closed = min(self.closed, max(closed, node.bound))
+        self.closed = min(self.closed, max(closed, node.bound, cutoff))
         alive = []
         for child in children:
             child.bound = max(child.bound, node.bound)
@@ -103,27 +101,28 @@ class Frontier:
         if self.nbytes < MOST_BYTES // 2:
             self._gather(self.diving)
 
-    def lend(self, parts: int, nodes: int) -> list["Frontier"]:
-        """Deal out the lowest nodes, at most `nodes` to each part, and keep the first hand."""
-        self._gather(self.diving)
-        hands = parts + 1
-        lowest = [heapq.heappop(self.waiting) for _ in range(min(len(self), hands * nodes))]
-        movable = [node for node in lowest if node.memo is None]
-        kept = movable[::hands]
-        dealt = [movable[turn::hands] for turn in range(1, hands)]
-        self.lent = movable[1].bound if len(movable) > 1 else math.inf
-        self.nbytes -= sum(map(_nbytes, dealt))
-        self._gather(kept + [node for node in lowest if node.memo is not None])
-        return [Frontier(hand) for hand in dealt]
+    def can_lend(self) -> bool:
+        return len(self) > 1 and all(node.memo is None for node in self.waiting[:2] + self.diving)
 
-    def take_back(self, others: list["Frontier"]) -> None:
-        for other in others:
-            self.nbytes += other.nbytes
-            self._gather(self.diving + other.diving + other.waiting)
-            self.closed = min(self.closed, other.closed)
-            self.abandoned = min(self.abandoned, other.abandoned)
-            self.progress += other.progress
-        self.lent = math.inf
+    def lend(self, most: int) -> "Frontier":
+        """Give up every other one of the lowest nodes."""
+        self._gather(self.diving)
+        lowest = [heapq.heappop(self.waiting) for _ in range(min(len(self), 2 * most))]
+        movable = [node for node in lowest if node.memo is None]
+        loan = Frontier(movable[1::2])
+        loan.lent_at = loan.bound()
+        self.loans.append(loan.lent_at)
+        self.nbytes -= loan.nbytes
+        self._gather(movable[::2] + [node for node in lowest if node.memo is not None])
+        return loan
+
+    def take_back(self, loan: "Frontier") -> None:
+        self.nbytes += loan.nbytes
+        self.closed = min(self.closed, loan.closed)
+        self.abandoned = min(self.abandoned, loan.abandoned)
+        self.progress += loan.progress
+        self._gather(self.diving + loan.diving + loan.waiting)
+        self.loans.remove(loan.lent_at)
 
     def _gather(self, nodes: list[Node]) -> None:
         """Move these nodes, which include any that are diving, to the heap."""

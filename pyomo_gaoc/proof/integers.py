@@ -1,29 +1,20 @@
 """Branching on the leader's integer variables.
 
-A variable that the followers see, and that has few values, is a switch: its relaxation is weak, so
-it goes before the pairs. Rounding any other changes little, so it waits until no pair is violated.
+A variable that the followers see, and that has few values, is a *narrow link*. Its relaxation is
+weak, so it goes before the pairs. Rounding any other changes little, so it waits until no pair is
+violated.
 """
 
 import math
 
 import numpy as np
 
-from ..fitness.individuals import Fitness
 from ..numerics.arrays import Array
 from ..numerics.tolerances import INTEGRALITY
-from ..problem.bilevel import Bilevel
+from ..plan.context import Context
 from ..problem.pattern import Pattern
 from .branching import BranchingRule, Visit
 from .frontier import Node
-
-WIDEST_SWITCH = 10  # from its lower bound to its upper one
-
-
-def switch_rules(fitness: Fitness) -> list[BranchingRule]:
-    problem = fitness.conditions.problem
-    widths = (problem.upper - problem.lower)[problem.integer]
-    is_switch = problem.linking()[problem.integer] & (widths <= WIDEST_SWITCH)
-    return [SwitchBranching(problem, is_switch)] if is_switch.any() else []
 
 
 def split_blindly(pattern: Pattern) -> tuple[Pattern, ...]:
@@ -35,12 +26,21 @@ def split_blindly(pattern: Pattern) -> tuple[Pattern, ...]:
     return _bisect(pattern, position, np.clip(0.0, lower[position], upper[position]))
 
 
-class FractionBranching:
-    """On the variable that is furthest from an integer in the relaxation."""
+def split_raised_first(pattern: Pattern, widths: Array, values: Array) -> tuple[Pattern, Pattern]:
+    """Split a variable with a width. One that is above its lower bound uses up a budget."""
+    integers = np.round(values)
+    is_raised = integers > pattern.integer_lower
+    position = int(((widths > 0) * (1 + is_raised)).argmax())
+    return _bisect(pattern, position, integers[position])
 
-    def __init__(self, problem: Bilevel, is_eligible: Array | bool = True) -> None:
-        self._columns = problem.integer
-        self._is_eligible = is_eligible
+
+class FractionBranching(BranchingRule):
+    """Branch on the variable that is furthest from an integer in the relaxation."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._columns = context.problem.integer
+        self._is_eligible = np.ones(len(self._columns), bool)
 
     def branch(self, visit: Visit) -> list[Node] | None:
         pattern = visit.pattern
@@ -56,30 +56,27 @@ class FractionBranching:
         return visit.children(*_split(pattern, position, math.floor(value), round(value)))
 
 
-class SwitchBranching:
-    """On fractional switches; and on whole ones too, where that is the shorter way to settle."""
+class NarrowLinks(FractionBranching):
+    """Branch on fractional narrow links, and on whole ones too where they are fewer than pairs."""
 
-    def __init__(self, problem: Bilevel, is_switch: Array) -> None:
-        self._columns = problem.integer
-        self._is_switch = is_switch
-        self._fractions = FractionBranching(problem, is_switch)
-        is_seen = problem.linking() & (problem.lower < problem.upper)[problem.x]
-        is_seen[problem.integer[is_switch]] = False
-        self._only_switches_link = not is_seen.any()
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        problem = context.problem
+        self._is_eligible = context.structure.is_narrow_link
+        is_other_link = context.structure.linking & (problem.lower < problem.upper)[problem.x]
+        is_other_link[problem.integer[self._is_eligible]] = False
+        self._has_other_links = is_other_link.any()
 
     def branch(self, visit: Visit) -> list[Node] | None:
-        children = self._fractions.branch(visit)
-        if children is not None or not self._only_switches_link:
+        children = super().branch(visit)
+        if children is not None or self._has_other_links:
             return children
         pattern = visit.pattern
-        widths = np.where(self._is_switch, pattern.integer_upper - pattern.integer_lower, 0)
+        widths = np.where(self._is_eligible, pattern.integer_upper - pattern.integer_lower, 0)
         bits = np.log2(1 + widths).sum()
         if not 0 < bits <= pattern.undecided.sum() or visit.values is None:
             return None
-        integers = np.round(visit.values[self._columns])
-        is_raised = integers > pattern.integer_lower  # these go first: they use up a budget
-        position = int(((widths > 0) * (1 + is_raised)).argmax())
-        return visit.children(*_bisect(pattern, position, integers[position]))
+        return visit.children(*split_raised_first(pattern, widths, visit.values[self._columns]))
 
 
 def _bisect(pattern: Pattern, position: int, value: float) -> tuple[Pattern, Pattern]:

@@ -1,4 +1,4 @@
-"""A second prover: SCIP's branch and cut, on the formulation of reductions/mixed.
+"""A second prover: SCIP's branch and cut, on the formulation of mip/.
 
 Its points only suggest patterns, which the incumbent must certify. Its bound counts only for a
 bounded relaxation with data of a narrow range, and only until a certified point contradicts it.
@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..fitness.individuals import Fitness
-from ..numerics.arrays import Array
+from ..backends.highs import cold_work
+from ..mip.formulation import Formulation
+from ..mip.recession import is_bounded
+from ..numerics.effort import WORK_PER_SECOND
 from ..numerics.tolerances import FEASIBILITY, VERIFICATION, ZERO
+from ..plan.context import Context
+from ..plan.engine import Prover
 from ..problem.pattern import Pattern
 from ..problem.point import Point
-from ..reductions.mixed.formulation import Formulation
-from .recession import is_bounded
+from .pace import Pace
 
 if TYPE_CHECKING:
     from ..backends.scip import Scip
@@ -29,47 +32,74 @@ RESTART_GAP = 0.4
 NARROW_GAP = 0.02  # relative; a wider one fixes little
 RESTART_ROOTS = 3  # but not before it has worked for this many times as long as that root took
 
+# A *root* is a guess at the work of its root node.
+TURN = 0.05 * WORK_PER_SECOND
+ROOT = 0.1 * WORK_PER_SECOND  # apart from the first solve
+ROOT_PER_SIZE = 40  # for each row and column
+SAVED_ROOTS = 0.25  # before its start, so that an easy convex model never starts it
+LONG_ROOT = WORK_PER_SECOND
+SAVED_BEYOND = 2.5  # times what its root takes beyond that, so that the search comes first
+TRIAL_ROOTS = 5
+LEAST_TRIAL = 1.2 * WORK_PER_SECOND
+HOPED_ROOTS = 2  # that it is taken to need while on trial
+PATIENCE = 5  # after that, there is hope while it needs less than this multiple of its work so far
 
-class MipProver:
+
+class MipProver(Prover):
     """It builds nothing, and imports nothing, before its first turn."""
 
-    def __init__(self, fitness: Fitness) -> None:
-        self._fitness = fitness
-        self._incumbent = fitness.incumbent
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        matrix = context.conditions.program.matrix
+        self._root_work = ROOT + ROOT_PER_SIZE * sum(matrix.shape) + cold_work(matrix)
+        self._pace = Pace()
+        self._incumbent = context.incumbent
         self._tolerances = list(TOLERANCES)
         self._formulation: Formulation | None = None
         self._scip: Scip | None = None
         self._claim = -math.inf
-        self.level = -math.inf  # its best bound before any rounding up, which shows its pace
+        self._level = -math.inf  # its best bound before any rounding up, which shows its pace
         self._restart_below = -math.inf  # a cutoff
         self._restart_after = 0.0  # an amount of SCIP's work
 
-    @property
-    def is_active(self) -> bool:
-        """Whether another turn could help."""
+    def is_ready(self) -> bool:
         return bool(self._tolerances) and not self._is_contradicted()
+
+    def work_to_save(self) -> float:
+        if self._formulation is not None:
+            return 0.0
+        saved = self.context.work_to_root + SAVED_BEYOND * max(self._root_work - LONG_ROOT, 0.0)
+        return saved + SAVED_ROOTS * self._root_work * self.context.structure.convex_leader
+
+    def work_to_finish(self, spent: float) -> float:
+        if not self.is_ready():
+            return math.inf
+        self._pace.record(spent, self._level)
+        if spent < max(TRIAL_ROOTS * self._root_work, LEAST_TRIAL):
+            return HOPED_ROOTS * self._root_work
+        remaining = self._pace.work_to_reach(self._goal())
+        return remaining if remaining < PATIENCE * spent else math.inf
 
     def bound(self) -> float:
         return -math.inf if self._is_contradicted() else self._claim
 
-    def goal(self) -> float:
-        """The bound at which it has a proof."""
+    def _goal(self) -> float:
+        """Return the bound at which it has a proof."""
         cutoff = self._incumbent.cutoff
         return self._formulation.lattice.cutoff(cutoff) if self._formulation else cutoff
 
-    def advance(self, work: float) -> Array | None:
-        """Take a turn. Returns the (x, y) of a promising point, if it found one."""
+    def take_turn(self, work: float) -> None:
         if self._scip is None or self._restart_is_due():
             self._start()
-            return None
+            return
         assert self._formulation is not None
         scip = self._scip
-        cutoff = self.goal()
+        cutoff = self._goal()
         try:
-            scip.advance(work, cutoff)
+            scip.advance(TURN, cutoff)
         finally:  # the clock may end the run
-            self.level = -math.inf if scip.has_failed else max(self.level, scip.bound)
-            self._claim = self._formulation.lattice.round_up(self.level)
+            self._level = -math.inf if scip.has_failed else max(self._level, scip.bound)
+            self._claim = self._formulation.lattice.round_up(self._level)
         if self._restart_below == -math.inf and -math.inf < scip.bound < cutoff < math.inf:
             gap = min(RESTART_GAP * (cutoff - scip.bound), NARROW_GAP * abs(scip.bound))
             self._restart_below = scip.bound + gap
@@ -79,11 +109,8 @@ class MipProver:
             self._tolerances.pop(0)
         if scip.has_failed:
             self._tolerances.clear()
-        if (columns := scip.new_solution()) is None:
-            return None
-        point = self._formulation.point(columns)
-        self._offer(point)
-        return point.primal
+        if (columns := scip.new_solution()) is not None:
+            self._offer(self._formulation.point(columns))
 
     def _restart_is_due(self) -> bool:
         assert self._scip is not None
@@ -91,8 +118,8 @@ class MipProver:
         return is_narrow and self._scip.work > self._restart_after
 
     def _start(self) -> None:
-        effort = self._fitness.effort
-        self._formulation = self._formulation or Formulation(self._fitness.conditions, effort)
+        effort = self.context.effort
+        self._formulation = self._formulation or Formulation(self.context)
         mixed = self._formulation.mixed
         self._scip = None
         self._restart_below = -math.inf
@@ -107,12 +134,13 @@ class MipProver:
 
     def _offer(self, point: Point) -> None:
         """The best point of its pattern; and itself, in case the leader's solve is only local."""
-        conditions = self._fitness.conditions
+        conditions = self.context.conditions
         pattern = Pattern.deciding(point.tight, point.primal[conditions.problem.integer])
         start = np.r_[point.primal, point.multipliers][conditions.layout.columns]
-        self._fitness.evaluate(pattern, start=start)
+        self.context.fitness.evaluate(pattern, start=start)
         if conditions.value(point) < self._incumbent.cutoff:
             self._incumbent.offer(point)
+        self.context.finds.append(point.primal)
 
     def _is_contradicted(self) -> bool:
         value = self._incumbent.value

@@ -8,25 +8,19 @@ import math
 
 import numpy as np
 
-from ..fitness.individuals import Fitness
 from ..numerics.arrays import Array
-from ..numerics.tolerances import CANCELLATION
-from ..reductions.conditions import Conditions
-from ..reductions.propagation import row_ranges
+from ..numerics.intervals import row_ranges
+from ..plan.context import Context
 from .branching import BranchingRule, Visit
 from .frontier import Node
 
 
-def opposite_rules(fitness: Fitness) -> list[BranchingRule]:
-    return [FallbackBound(fitness)] if _are_opposite(fitness.conditions) else []
-
-
-class FallbackBound:
+class FallbackBound(BranchingRule):
     """It never branches. After each try that closes nothing, it waits twice as long."""
 
-    def __init__(self, fitness: Fitness) -> None:
-        self._followers = fitness.followers
-        self._conditions = fitness.conditions
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._conditions = context.conditions
         self._misses = 0  # nodes since it last closed one
 
     def branch(self, visit: Visit) -> list[Node] | None:
@@ -48,24 +42,10 @@ class FallbackBound:
         moves_equality = abs(sides.on_x[sides.of_equalities]) @ (lower < upper)
         if moves_equality.any() or not np.isfinite(slacks).all():
             return -math.inf
-        answer = self._followers.solve_linearised(slacks, conditions.problem.followers.cost)
+        answer = self.context.followers.solve_linearised(slacks, conditions.problem.followers.cost)
         if not answer.solved:
             return -math.inf
         on_x = objective.linear[conditions.layout.x]
         best_x = np.where(on_x > 0, lower, upper)
         from_x = on_x[on_x != 0] @ best_x[on_x != 0]
         return objective.constant + from_x + objective.linear[conditions.layout.y] @ answer.step
-
-
-def _are_opposite(conditions: Conditions) -> bool:
-    """Whether the leader's cost on each part's y is a negative multiple of that part's own."""
-    objective = conditions.program.objective
-    if conditions.has_multipliers or not objective.is_linear:
-        return False
-    part = conditions.sides.column_part
-    cost = conditions.problem.followers.cost
-    gain = -objective.linear[conditions.layout.y]
-    squares = np.bincount(part, cost * cost)
-    ratios = np.bincount(part, gain * cost) / np.where(squares > 0, squares, 1.0)
-    errors = np.abs(gain - np.maximum(ratios, 0)[part] * cost)
-    return bool(gain.any() and (errors <= CANCELLATION * np.abs(gain)).all())

@@ -13,39 +13,29 @@ import numpy as np
 from scipy import sparse
 
 from ..fitness.choice import choose_evaluator
-from ..fitness.individuals import Fitness
 from ..numerics.arrays import Array
 from ..numerics.tolerances import DUALITY_GAP
-from ..problem.bilevel import Bilevel, Rows
+from ..plan.context import Context
+from ..problem.bilevel import Rows
 from ..reductions.conditions import Conditions
 
-MOST_CORNERS = 300
 MOST_DOUBLINGS = 20  # of the distance, before it counts as endless
 BISECTIONS = 4
 WORTHWHILE = 0.7  # a round that leaves more than this share of the distance is the last
 WORK_PER_ROUND = 3000
 
 
-def suits_value_cut(problem: Bilevel) -> bool:
-    linking = problem.linking()
-    return (
-        problem.followers.has_constant_gradient
-        and 0 < linking.sum() <= MOST_CORNERS
-        and bool(np.isfinite(problem.lower[problem.x][linking]).all())
-    )
-
-
 class ValueCut:
     """`conditions` hold at every point that is better than the incumbent."""
 
-    def __init__(self, fitness: Fitness) -> None:
-        self._fitness = fitness
-        problem = fitness.conditions.problem
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        problem = context.conditions.problem
         self._problem = problem
         self._linking = np.flatnonzero(problem.linking())
         self._origin = np.zeros(problem.primal_count)
         self._origin[self._linking] = problem.lower[self._linking]
-        on_x = fitness.conditions.sides.on_x
+        on_x = context.conditions.sides.on_x
         self._weights = np.zeros(problem.column_count)  # by how much each moves the followers' rows
         self._weights[problem.x] = np.sqrt(on_x.multiply(on_x).sum(axis=0))
         self._linking = self._linking[self._weights[self._linking] > 0]
@@ -56,7 +46,7 @@ class ValueCut:
         """For the present incumbent. False if that gives no better cut."""
         has_tightened = False
         while True:
-            self._fitness.effort.spend(WORK_PER_ROUND)
+            self._context.effort.spend(WORK_PER_ROUND)
             before = self._distance
             distance = self._longest_distance()
             if distance >= before or (cut := self._cut_within(distance)) is None:
@@ -77,9 +67,9 @@ class ValueCut:
     def _longest_distance(self) -> float:
         """One beyond which no point beats the incumbent."""
         conditions = self.conditions
-        effort = self._fitness.effort
-        evaluator = choose_evaluator(conditions.program, conditions.lower, conditions.upper, effort)
-        value = self._fitness.incumbent.value
+        effort = self._context.effort
+        evaluator = choose_evaluator(conditions.program, effort, is_known_convex=True)
+        value = self._context.incumbent.value
         at_origin = self._weights[self._problem.primal] @ self._origin
 
         def is_too_far(distance: float) -> bool:
@@ -124,9 +114,9 @@ class ValueCut:
 
     def _optimal_cost(self, primal: Array) -> float | None:
         """At a point with y = 0, and rounded up by what a certified point may exceed it."""
-        response = self._fitness.followers.respond(primal)
+        response = self._context.followers.respond(primal)
         if not response.solved:
             return None
         costs = self._problem.followers.cost * response.step
-        parts = self._fitness.conditions.sides.parts
+        parts = self._context.conditions.sides.parts
         return float(costs.sum() + DUALITY_GAP * (parts + np.abs(costs).sum()))

@@ -1,6 +1,6 @@
 """Shrink a big-M that is far larger than its row needs, before it can spoil the scaling.
 
-With its switch off, the row stays slack at every feasible point, and with it on the row is the
+With its binary off, the row stays slack at every feasible point, and with it on the row is the
 same. So the solutions and their duals are the given problem's, and there is nothing to undo.
 """
 
@@ -10,20 +10,19 @@ import numpy as np
 from scipy import sparse
 
 from ..numerics.arrays import Array
+from ..numerics.entries import least_in_rows, row_of_entries
+from ..numerics.intervals import row_ranges
 from ..problem.bilevel import Bilevel, Rows
-from .entries import least_in_rows, row_of_entries
-from .propagation import bounds_on_answers, propagated_bounds, row_ranges
+from ..problem.integers import binaries
+from .propagation import bounds_on_answers, column_bounds, propagated_bounds
 
 HUGE = 1e7  # times the row's least coefficient; a lesser big-M does no harm
 HEADROOM = 2.0  # times what the row needs
 
 
 def shrink_big_ms(problem: Bilevel) -> Bilevel:
-    if not len(problem.integer):
-        return problem
-    is_binary = np.zeros(problem.column_count, bool)
-    integer = problem.integer
-    is_binary[integer] = (problem.lower[integer] == 0) & (problem.upper[integer] == 1)
+    lower, upper = column_bounds(problem)
+    is_binary = binaries(lower, upper, problem.integer) & (lower == 0)
     own = _big_ms(problem.rows, is_binary)
     theirs = _big_ms(problem.followers.rows, is_binary)
     if not len(own) + len(theirs):
@@ -45,10 +44,10 @@ def _big_ms(rows: Rows, is_binary: Array) -> Array:
 
 
 def _shrunk(rows: Rows, entries: Array, lower: Array, upper: Array) -> Rows:
-    """In the form rest + coefficients @ switches <= limit.
+    """In the form rest + coefficients @ binaries <= limit.
 
-    Each switch gives its row room when it is off. If that alone is more than the rest can use with
-    all switches on, less will do.
+    Each binary gives its row room when it is off. If that alone is more than the rest can use with
+    all binaries on, less will do.
     """
     matrix = rows.matrix
     row = row_of_entries(matrix)[entries]

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.intervals import row_ranges
 from ..numerics.tolerances import CLEARANCE
 from ..problem.bilevel import Bilevel
 from ..problem.solution import Solution
-from .propagation import column_bounds, propagated_bounds, row_ranges
+from .propagation import column_bounds, propagated_bounds
 
 
 @dataclass(frozen=True)

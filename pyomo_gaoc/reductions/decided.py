@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..numerics.arrays import Array, finite_or_zero
+from ..numerics.arrays import Array
+from ..numerics.entries import row_of_entries, sum_in_rows
+from ..numerics.intervals import Intervals, activities, row_ranges
 from ..numerics.tolerances import FEASIBILITY, VERIFICATION
 from ..problem.bilevel import Bilevel, Rows
 from ..problem.solution import LOWER, UPPER, Solution, is_pair, source_limits
-from .entries import row_of_entries, sum_in_rows
-from .propagation import row_ranges
+from .merit_order import Offers, marginal_prices
 
 FEWEST_IN_A_MERIT_ORDER = 3
 
@@ -129,38 +130,23 @@ def _out_of_the_margin(problem: Bilevel, is_linear: Array) -> Array:
         return is_held
     units = sum_in_rows(matrix, is_unit[matrix.indices])
     on_y = sum_in_rows(matrix, matrix.indices >= problem.x_count)
-    least, most = row_ranges(
-        matrix, np.where(is_unit, 0.0, problem.lower), np.where(is_unit, 0.0, problem.upper)
-    )
-    for row in np.flatnonzero((units == on_y) & (units >= FEWEST_IN_A_MERIT_ORDER)):
-        entries = np.arange(matrix.indptr[row], matrix.indptr[row + 1])
-        entries = entries[is_unit[matrix.indices[entries]]]
-        column = matrix.indices[entries]
-        weight = matrix.data[entries]
-        y = column - problem.x_count
-        price = followers.cost[y] / weight
-        bounds = np.stack([problem.lower[column], problem.upper[column]])
-        empty, full = np.sort(weight * bounds, axis=0)
-        demand = (rows.lower[row] - most[row], rows.upper[row] - least[row])
-        lowest, highest = _marginal_prices(price, empty, full, *demand)
-        is_full = (lowest - price) * np.abs(weight) > FEASIBILITY
-        is_empty = (price - highest) * np.abs(weight) > FEASIBILITY
-        is_held[y, LOWER] = np.where(weight > 0, is_empty, is_full)
-        is_held[y, UPPER] = np.where(weight > 0, is_full, is_empty)
+    row = row_of_entries(matrix)
+    is_merit_order = (units == on_y) & (units >= FEWEST_IN_A_MERIT_ORDER)
+    entries = np.flatnonzero(is_merit_order[row] & is_unit[matrix.indices])
+    row = row[entries]
+    column = matrix.indices[entries]
+    weight = matrix.data[entries]
+    y = column - problem.x_count
+
+    bounds = Intervals(problem.lower, problem.upper)
+    price = followers.cost[y] / weight
+    terms = bounds[column].times(weight)
+    offers = Offers(row, Intervals(price, price), terms, terms)
+    limits = Intervals(rows.lower, rows.upper)
+    duals = marginal_prices(offers, activities(matrix, bounds), limits)[row]
+    is_feasible = duals.lower <= duals.upper
+    is_full = is_feasible & ((duals.lower - price) * np.abs(weight) > FEASIBILITY)
+    is_empty = is_feasible & ((price - duals.upper) * np.abs(weight) > FEASIBILITY)
+    is_held[y, LOWER] = np.where(weight > 0, is_empty, is_full)
+    is_held[y, UPPER] = np.where(weight > 0, is_full, is_empty)
     return is_held
-
-
-def _marginal_prices(
-    price: Array, empty: Array, full: Array, least_demand: float, most_demand: float
-) -> tuple[float, float]:
-    """The range of the row's dual, where each column supplies between `empty` and `full`."""
-    order = np.argsort(price)
-    prices = price[order]
-    with np.errstate(invalid="ignore"):  # inf - inf decides nothing
-        up_to = np.cumsum(full[order])
-        from_on = np.cumsum(empty[order][::-1])[::-1]
-        supply = up_to[:-1] + from_on[1:]  # the k + 1 cheapest are full, and the others empty
-    margin = VERIFICATION * (1 + np.abs(finite_or_zero(supply)))
-    lowest = prices[1:][supply + margin < least_demand].max(initial=-np.inf)
-    highest = prices[:-1][supply - margin > most_demand].min(initial=np.inf)
-    return (lowest, highest) if lowest <= highest else (-np.inf, np.inf)

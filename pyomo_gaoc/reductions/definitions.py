@@ -10,24 +10,24 @@ import numpy as np
 from scipy import sparse
 
 from ..numerics.arrays import Array
+from ..numerics.entries import largest_in_rows, row_of_entries, sum_in_rows
 from ..numerics.tolerances import DEFINING_PIVOT
 from ..problem.bilevel import Bilevel, Rows
-from .chain import Chain
+from .composition import Composition
 from .elimination import Elimination, selection
-from .entries import largest_in_rows, row_of_entries, sum_in_rows
 
 SUBSTITUTION_ROUNDS = 200  # each reaches the definitions that rest on the last round's
 # Substitution may add as many nonzeros as the problem has, and this many more.
 SPARE_NONZEROS = 50_000
 
 
-def substitute_definitions(problem: Bilevel) -> Chain:
-    chain = Chain(problem)
+def substitute_definitions(problem: Bilevel) -> Composition:
+    substitutions = Composition(problem)
     most = 2 * (_nonzeros(problem) + problem.followers.rows.matrix.nnz) + SPARE_NONZEROS
     for _ in range(SUBSTITUTION_ROUNDS):
-        if not chain.extend(lambda given: _substitute(given, most)):
+        if not substitutions.extend(lambda given: _substitute(given, most)):
             break
-    return chain
+    return substitutions
 
 
 def _substitute(problem: Bilevel, most_nonzeros: int) -> Elimination | None:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arrays import Array, finite_or_zero
+from ..numerics.entries import largest_in_rows, row_of_entries
 from ..numerics.tolerances import SOLVER_NOISE
 from ..problem.bilevel import Rows
-from .entries import largest_in_rows, row_of_entries
 
 DWARFED = 1e-5  # the share of its neighbours' size below which a number may be noise
 

@@ -8,8 +8,8 @@ import numpy as np
 from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array
+from ..numerics.entries import sum_in_rows
 from ..problem.bilevel import Bilevel
-from .entries import sum_in_rows
 
 
 def is_linear_in_y(function: Function, problem: Bilevel) -> bool:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
+from ..numerics.entries import largest_in_rows, least_in_rows, row_of_entries
 from ..numerics.tolerances import CANCELLATION, ROUNDING
 from ..problem.bilevel import Bilevel, Followers, Rows
 from .doubts import dwarfed, is_tiny
-from .entries import largest_in_rows, least_in_rows, row_of_entries
 from .fit import PINNED, LogarithmicFit
 
 

@@ -25,7 +25,7 @@ class FitSettings:
     highest_lift: float = 20  # or the other sizes' rounding errors would reach the tolerances
     doubted_share: float = 1e-3  # of its weight, in a wary fit's first round, for possible noise
     rounds: int = 12  # of reweighting
-    settled_share: float = 0.005  # of the weights; when less changes, the rounds end
+    converged_share: float = 0.005  # of the weights; when less changes, the rounds end
     iterations: int = 300  # of conjugate gradients, in a round
     residual: float = 1e-4  # at which they end; the result is rounded to whole bits anyway
     least_diagonal: float = 1e-9  # for an unknown that no number bears on
@@ -89,7 +89,7 @@ class LogarithmicFit:
             previous = weights
             weights = given * _trust(bits)
             change = np.abs(weights - previous)[~is_lifted].sum()
-            if change <= FIT.settled_share * given.sum():
+            if change <= FIT.converged_share * given.sum():
                 is_too_small = is_size & (bits < FIT.too_small_bits) & (bits > NOISE_BITS)
                 is_new = is_too_small & ~is_lifted
                 if not is_new.any():

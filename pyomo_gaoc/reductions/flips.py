@@ -11,9 +11,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..numerics.arrays import Array, Sparse
+from ..numerics.intervals import row_ranges
 from ..numerics.tolerances import FEASIBILITY
+from ..problem.integers import binaries
 from .conditions import Conditions, leader_rows
-from .propagation import row_ranges
 
 
 class Budget:
@@ -96,8 +97,7 @@ def find_flips(conditions: Conditions) -> Flips | None:
         return None
     lower = problem.lower[problem.x]
     upper = problem.upper[problem.x]
-    is_binary = np.zeros(problem.x_count, bool)
-    is_binary[problem.integer] = (upper - lower)[problem.integer] == 1
+    is_binary = binaries(lower, upper, problem.integer)
     is_linking = problem.linking() & (lower < upper)
     if not is_linking.any() or (is_linking & ~is_binary).any():
         return None
@@ -122,13 +122,13 @@ def find_flips(conditions: Conditions) -> Flips | None:
 def _tied_binaries(conditions: Conditions, is_linking: Array, is_binary: Array) -> Array:
     """The linking ones, and those that rows on binaries tie to them, as genes to reactions."""
     matrix = abs(leader_rows(conditions).matrix)
-    binaries = np.flatnonzero(is_binary)
-    on_binaries = matrix[:, binaries]
+    columns = np.flatnonzero(is_binary)
+    on_binaries = matrix[:, columns]
     ties = on_binaries[np.diff(on_binaries.indptr) == np.diff(matrix.indptr)]
     graph = sparse.block_array([[None, ties.T], [ties, None]], format="csr")
     _, labels = connected_components(graph, directed=False)
-    groups = labels[: len(binaries)]
-    return binaries[np.isin(groups, groups[is_linking[binaries]])]
+    groups = labels[: len(columns)]
+    return columns[np.isin(groups, groups[is_linking[columns]])]
 
 
 def _implied_rows(conditions: Conditions, columns: Array) -> tuple[Sparse, Array]:

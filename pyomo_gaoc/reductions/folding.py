@@ -1,6 +1,6 @@
 """Fold rows with one entry into bounds, and rows that are multiples of each other into one.
 
-A big-M model has up to four rows for each switch. With x fixed, most are such rows.
+A big-M model has up to four rows for each binary. With x fixed, most are such rows.
 """
 
 from dataclasses import dataclass

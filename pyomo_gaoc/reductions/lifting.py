@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.entries import row_of_entries, sum_in_rows
 from ..problem.bilevel import Bilevel
 from ..problem.sides import Sides
-from .entries import row_of_entries, sum_in_rows
 from .factors import Factors
 from .propagation import propagated_bounds
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.entries import largest_in_rows, row_of_entries
 from ..numerics.tolerances import NOISE_BITS
 from ..problem.bilevel import Bilevel
-from .entries import largest_in_rows, row_of_entries
 from .factors import Factors
 
 

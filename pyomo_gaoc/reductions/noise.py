@@ -13,6 +13,7 @@ from scipy import sparse
 from ..expressions.compact import Compact
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
+from ..numerics.entries import largest_in_rows, row_of_entries, sum_in_rows
 from ..numerics.tolerances import (
     CANCELLATION,
     DATA_NOISE,
@@ -24,7 +25,6 @@ from ..numerics.tolerances import (
 from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.solution import LOWER, UPPER
 from .doubts import dwarfed, is_tiny
-from .entries import largest_in_rows, row_of_entries, sum_in_rows
 from .factors import Factors, fit_factors
 from .magnification import has_tiny_flows
 from .propagation import bounds_on_answers, column_bounds

@@ -30,7 +30,7 @@ from ..problem.sides import Sides
 
 X, Y, M = range(3)  # the kinds of column
 
-# What can settle a weight, the most binding first.
+# What can decide a weight, the most binding first.
 BY_PRODUCT_WITH_X = 1
 BY_PRODUCT_WITH_MULTIPLIER = 2
 LIKE_A_NEIGHBOUR = 3  # columns that share a square need equal weights, to keep it convex

@@ -1,5 +1,6 @@
 """Bring the data near 1, so that one tolerance suits every choice of units."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -8,20 +9,22 @@ from scipy import sparse
 from ..expressions.compact import Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import row_of_entries
 from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.solution import Solution
-from .entries import row_of_entries
 from .factors import Factors, fit_factors
 from .lifting import lifted
 from .magnification import magnification, magnified
 
 
-def scale(problem: Bilevel, telling: Bilevel) -> "Scaling":
-    """The factors come from `telling`, which is the problem without its faint numbers."""
+def scale(problem: Bilevel, telling: Bilevel, corrections: Container[object]) -> "Scaling":
+    """Take the factors from `telling`, which is the problem without its faint numbers."""
     factors = fit_factors(telling)
-    factors = lifted(factors, Scaling(problem, factors).reduced)
-    factor = magnification(Scaling(telling, factors).reduced)
-    return Scaling(problem, magnified(factors, factor, problem))
+    if lifted in corrections:
+        factors = lifted(factors, Scaling(problem, factors).reduced)
+    if magnified in corrections:
+        factors = magnified(factors, magnification(Scaling(telling, factors).reduced), problem)
+    return Scaling(problem, factors)
 
 
 class Scaling:

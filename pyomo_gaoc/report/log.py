@@ -44,7 +44,9 @@ class Table:
     def __init__(self, stream: TextIO, columns: tuple[Column, ...] = LAYOUTS[0]) -> None:
         self._stream = stream
         self._columns = columns
-        self._write(_header(columns))
+
+    def begin(self) -> None:
+        self._write(_header(self._columns))
 
     def keep(self, record: HistoryRecord) -> None:
         self._write(_row(self._columns, record))
@@ -52,8 +54,12 @@ class Table:
     def preview(self, record: HistoryRecord) -> None:
         """Show a row that the next one replaces, if the stream can."""
 
-    def say(self, message: str) -> None:
+    def say(self, message: str, indent: str = "") -> None:
         self._write(message)
+
+    def tabulate(self, line: str) -> None:
+        """Write a line of a table other than the progress table."""
+        self._write(line)
 
     def close(self) -> None:
         """Leave no preview behind."""
@@ -74,9 +80,13 @@ class LiveTable(Table):
         row = _row(self._columns, record)[: _room(self._stream)]
         print(self._erasure() + row, end="\r", file=self._stream, flush=True)
 
-    def say(self, message: str) -> None:
-        for line in textwrap.wrap(message, _room(self._stream), break_long_words=False):
+    def say(self, message: str, indent: str = "") -> None:
+        room = _room(self._stream)
+        for line in textwrap.wrap(message, room, subsequent_indent=indent, break_long_words=False):
             self._write(line)
+
+    def tabulate(self, line: str) -> None:
+        self._write(line[: _room(self._stream)])
 
     def close(self) -> None:
         print(self._erasure(), end="", file=self._stream, flush=True)
@@ -97,6 +107,13 @@ class Log:
         self._next_time = 0.0
         self._previewed: HistoryRecord | None = None
 
+    def open(self, plan: list[str]) -> None:
+        for table in self._tables:
+            for line in plan:
+                table.say(line, indent="  ")
+            table.tabulate("")
+            table.begin()
+
     def show(self, record: HistoryRecord) -> None:
         now = record["time"]
         if now >= self._next_time:
@@ -107,9 +124,12 @@ class Log:
         for table in self._tables:
             table.preview(record)
 
-    def close(self, message: str) -> None:
+    def close(self, message: str, accounts: Iterable[str] = ()) -> None:
         if self._previewed is not None:
             self._keep(self._previewed)
+        for line in accounts:
+            for table in self._tables:
+                table.tabulate(line)
         for table in self._tables:
             table.say(message)
 

@@ -1,1 +1,1 @@
-"""A run: the search and the tree take turns, on one island or on several."""
+"""A run: the table of mechanisms, and the scheduler that gives their engines turns."""

@@ -13,6 +13,7 @@ from ..expressions.function import Function
 from ..fitness.incumbent import Goal
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import WORK_PER_SECOND, Effort, Stop, StopReason
+from ..plan.structure import Structure
 from ..problem.bilevel import Bilevel
 from ..reductions.conditions import Conditions
 from ..search.guided import BREEDING
@@ -103,8 +104,8 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
     problem = job.conditions.problem
 
     def is_infeasible(members: Array) -> bool:
-        conditions = Conditions(_with_only(problem, members))
-        task = Job(conditions, Goal(), BREEDING, vouched_convex=job.vouched_convex)
+        structure = Structure(_with_only(problem, members), job.structure.is_vouched_convex)
+        task = Job(structure, Goal(), BREEDING)
         effort.spend(WORK_PER_RUN)
         run = Run(task, effort, lambda _: None)
         return run.finish() is StopReason.PROOF and not run.incumbent.points

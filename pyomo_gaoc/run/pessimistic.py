@@ -8,7 +8,8 @@ The first two are ordinary runs, with every operator, prover and worker.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,15 +19,17 @@ from ..fitness.pieces import Pieces
 from ..fitness.worst_case import WorstCase
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort, Stop, StopReason
+from ..plan.context import Context
+from ..plan.structure import Structure
 from ..problem.pattern import Pattern
 from ..problem.point import Point
-from ..proof.ties import TILT, TieTree
-from ..reductions.chain import solution_at
-from ..reductions.conditions import Conditions
+from ..proof.ties import TILT, TieContext, TieRelaxations
+from ..proof.tree import Tree
+from ..reductions.composition import solution_at
 from ..reductions.exposure import is_exposed
 from ..reductions.pessimism import Copies
 from .job import Job
-from .run import Advance, Run, Step
+from .run import Run
 
 
 @dataclass(frozen=True)
@@ -50,23 +53,26 @@ class PessimisticRun(Run):
         self.has_optimistic_point = True  # unless proved otherwise
         self._seconds = effort.seconds_left()
         self._optimistic: Run | None = None
+        self._tree: Tree | None = None
         self._seen = math.inf  # the value of the stage's point that was last looked at
         self._next_look = 0.0
 
     def bound(self) -> float:
         optimistic = self._optimistic.bound() if self._optimistic else -math.inf
-        return min(max(optimistic, self.frontier.bound()), self.incumbent.value)
+        exact = self._tree.frontier.bound() if self._tree else -math.inf
+        return min(max(optimistic, exact), self.incumbent.value)
 
     def is_beside_a_tie(self, value: float) -> bool:
         return "_pieces" in vars(self) and value == self._pieces.value_beside_a_tie
 
-    def _take_steps(self, advance: Advance) -> StopReason:
+    def _work(self, executors: Sequence[Executor], after_turn: Callable[[], None]) -> StopReason:
         job = self.job
         if job.start is not None:
             self._worst_case.offer(job.start)
-        first = self._stage(job.conditions, job)
+        first = self._stage(job)
         self._optimistic = first
-        reason = self._finish_stage(first, advance, SETTINGS.optimistic_share)
+        with self.effort.charging("optimistic stage"):
+            reason = self._finish_stage(first, executors, SETTINGS.optimistic_share)
         if reason is StopReason.UNBOUNDED:
             self._optimistic = None
         elif reason is StopReason.PROOF and not first.incumbent.points:
@@ -76,43 +82,39 @@ class PessimisticRun(Run):
             return StopReason.STALL
 
         if not self.job.needs_clones:
-            tilted = Conditions(self._copies.tilted(TILT))
-            second = self._stage(tilted, replace(job, start=None, local_solver=None))
+            tilted = Structure(self._copies.tilted(TILT), job.structure.is_vouched_convex)
+            second = self._stage(replace(job, structure=tilted, start=None, local_solver=None))
             is_hopeful = reason in (StopReason.PROOF, StopReason.UNBOUNDED)
             share = SETTINGS.tilted_share if is_hopeful else SETTINGS.late_tilted_share
-            self._finish_stage(second, advance, share if job.prove else math.inf)
+            with self.effort.charging("tilted stage"):
+                self._finish_stage(second, executors, share if job.prove else math.inf)
             self._check_end()
         if job.prove:
-            self._grow_tree()
+            with self.effort.charging("tree of ties"):
+                self._grow_tree()
         return StopReason.STALL
 
-    def _stage(self, conditions: Conditions, job: Job) -> Run:
+    def _stage(self, job: Job) -> Run:
         goal = replace(
             job.goal,
             relative_gap=SETTINGS.gap_share * job.goal.relative_gap,
             absolute_gap=SETTINGS.gap_share * job.goal.absolute_gap,
             target=-math.inf,
         )
-        job = replace(job, conditions=conditions, goal=goal)
+        job = replace(job, goal=goal)
         self._seen = math.inf
         return Run(job, self.effort, lambda _: self._observe())
 
-    def _finish_stage(self, stage: Run, advance: Advance, share: float) -> StopReason:
-        def watched(_: Run) -> Step:
-            step = advance(stage) if advance else stage.local_turns(stage.new_island(0))
+    def _finish_stage(self, stage: Run, executors: Sequence[Executor], share: float) -> StopReason:
+        def watch() -> None:
+            is_late = self._share_spent() > share
+            if is_late or self.effort.counts.work >= self._next_look:
+                self._look_at(stage)
+            self._check_end()
+            if is_late and not self._may_go_on(stage):
+                raise Stop(StopReason.BUDGET)
 
-            def take_step() -> None:
-                step()
-                is_late = self._share_spent() > share
-                if is_late or self.effort.counts.work >= self._next_look:
-                    self._look_at(stage)
-                self._check_end()
-                if is_late and not self._may_go_on(stage):
-                    raise Stop(StopReason.BUDGET)
-
-            return take_step
-
-        reason = stage.finish(watched)
+        reason = stage.finish(executors, watch)
         if reason is StopReason.INTERRUPT:
             self.effort.interrupted = True
         self._look_at(stage)
@@ -143,23 +145,22 @@ class PessimisticRun(Run):
         return self._copies.tight(solution_at(self.job.conditions, point))
 
     def _grow_tree(self) -> None:
-        tree = TieTree(self._copies, self._pieces, self._worst_case, self.effort)
-        self.frontier = tree.frontier
-        while self.frontier:
+        plan = self.job.plan()
+        plain = Context(self.job.structure, plan, self.effort, self.incumbent)
+        context = TieContext(plain, self._copies, self._pieces)
+        context.noted_bound = self.bound()
+        tree = Tree(context, plan.tie_rules, TieRelaxations(context))
+        self._tree = tree
+        while tree.frontier:
             self.effort.counts.individuals += 1  # so that max_individuals limits this stage too
             tree.advance()
             self._observe()
             self._check_end()
 
     def _check_end(self) -> None:
-        if self._is_proved():
-            raise Stop(StopReason.PROOF)
-        if reason := self.job.stop_reason(self.incumbent, self.effort.counts):
+        if reason := self.stop_reason():
             raise Stop(reason)
         self.effort.spend(0)
-
-    def _is_proved(self) -> bool:
-        return self.bound() >= self.incumbent.cutoff
 
     def _share_spent(self) -> float:
         counts = self.effort.counts
@@ -188,4 +189,6 @@ class PessimisticRun(Run):
     def _pieces(self) -> Pieces:
         # Left at its start, a convex solve is finished by its tangents alone.
         local = (lambda lower, upper, start: start) if self.job.needs_clones else None
-        return Pieces(self._copies, self._worst_case, self.effort, self.job.vouched_convex, local)
+        return Pieces(
+            self._copies, self._worst_case, self.effort, self.job.structure.is_vouched_convex, local
+        )

@@ -1,31 +1,32 @@
-"""A whole run: how the work is shared out, and when it ends."""
+"""A whole run: turns on this core and tasks on the others, until there is a reason to stop."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
 
 from ..fitness.incumbent import Incumbent
-from ..numerics.effort import Counts, Effort, Stop, StopReason
+from ..numerics.effort import WORK_PER_SECOND, Effort, Stop, StopReason
 from ..problem.point import Point
-from ..proof.dives import suits_dives
-from ..proof.frontier import Frontier, Node
-from ..reductions.mixed.formulation import suits_mip
-from ..search.population import Population
-from .island import Island
-from .job import IslandState, Job
-from .settings import PATIENCE, SHARING
-from .turns import Turns
+from .core import Core
+from .job import Job
+from .scheduler import Scheduler
+from .workers import Workers
 
-Step = Callable[[], None]
-Advance = Callable[["Run"], Step] | None  # gives the steps, if they are not the local turns
+# A run with no time limit has this budget for each core.
+BUDGET = 30 * WORK_PER_SECOND
+BUDGET_PER_NONZERO = 60
+
+# Without hope of a proof, the search has stalled after this many individuals with no gain ...
+PATIENCE = 50
+PATIENCE_PER_PAIR = 20
+MOST_PATIENCE = 5000
+REPEATS = 3  # ... beyond this multiple of those that its last gain took
 
 
 @dataclass(frozen=True)
 class Findings:
-    """A run's state between steps. Another thread may read it, even while the run goes on."""
+    """A run's state between turns. Another thread may read it, even while the run goes on."""
 
     points: tuple[tuple[float, Point], ...] = ()  # with their values; the best is last
     bound: float = -math.inf
@@ -36,25 +37,25 @@ class Run:
         self.job = job
         self.effort = effort
         self.incumbent = Incumbent(job.conditions, job.goal, self._on_better)
-        self.frontier = Frontier([Node(-math.inf, job.conditions.root())])
         self.findings = Findings()
         self._observer = observe
-        self._at_last_gain = Counts()
-        self._turns: Turns | None = None
+        self._individuals_at_last_gain = 0
+        self._scheduler: Scheduler | None = None
 
     def bound(self) -> float:
-        return min(max(self.frontier.bound(), self._prover_bound()), self.incumbent.value)
+        proved = self._scheduler.core.bound() if self._scheduler else -math.inf
+        return min(proved, self.incumbent.value)
 
-    def new_island(self, number: int) -> IslandState:
-        random = np.random.default_rng([self.job.seed, number])
-        population = Population(self.job.breeding, random)
-        is_first = number == 0  # it makes the start for all
-        return IslandState(population, has_begun=not is_first, has_root=not is_first)
+    def limit_work(self, cores: int) -> None:
+        nonzeros = self.job.conditions.program.matrix.nnz
+        self.effort.work_limit = cores * (BUDGET + BUDGET_PER_NONZERO * nonzeros)
 
-    def finish(self, advance: Advance = None) -> StopReason:
-        """Take steps until there is a reason to stop, and return it."""
+    def finish(
+        self, executors: Sequence[Executor] = (), after_turn: Callable[[], None] = lambda: None
+    ) -> StopReason:
+        """Work until there is a reason to stop, and return it. Each executor is one more core."""
         try:
-            reason = self._take_steps(advance)
+            reason = self._work(executors, after_turn)
         except Stop as stop:
             reason = stop.reason
         except KeyboardInterrupt:
@@ -65,43 +66,53 @@ class Run:
         return reason
 
     def stop_reason(self) -> StopReason | None:
-        """Why no further step is due, if that is so."""
+        """Return why no further turn is due, if that is so. This is the paper's step 6."""
         if self._is_proved():
             return StopReason.PROOF
-        if reason := self.job.stop_reason(self.incumbent, self.effort.counts):
-            return reason
+        if self.incumbent.meets_target:
+            return StopReason.TARGET
+        if self.job.max_individuals is not None:
+            is_spent = self.effort.counts.individuals >= self.job.max_individuals
+            return StopReason.BUDGET if is_spent else None
         if self.effort.deadline == math.inf and self._has_stalled():
             return StopReason.STALL
         return None
 
-    def local_turns(self, state: IslandState) -> Step:
-        frontier = self.frontier if self.job.prove else Frontier()
-        island = Island(self.job, state, frontier, self.incumbent, self.effort)
-        turns = Turns(self.job, island, state, frontier)
-        self._turns = turns
+    def _work(self, executors: Sequence[Executor], after_turn: Callable[[], None]) -> StopReason:
+        core = Core(self.job, self.job.new_island(0), self.effort, self.incumbent)
+        scheduler = Scheduler(core)
+        self._scheduler = scheduler
+        workers = Workers(self.job, scheduler, executors)
+        try:
+            while True:
+                reason = self.stop_reason()
+                if reason is StopReason.BUDGET and workers.wait():  # they may have some left over
+                    continue
+                if reason is not None:
+                    return reason
+                self.effort.spend(0)
+                if not (scheduler.take_turn() or workers.wait()):
+                    return StopReason.STALL
+                workers.exchange()
+                self._observe()
+                after_turn()
+        finally:
+            workers.close()
 
-        def take_turn() -> None:
-            turns.take(self.tree_share(), self._is_gaining())
-            self._observe()
+    def _is_proved(self) -> bool:
+        return self.bound() >= self.incumbent.cutoff
 
-        return take_turn
+    def _has_stalled(self) -> bool:
+        patience = PATIENCE + PATIENCE_PER_PAIR * self.job.conditions.sides.pairs
+        patience = min(patience, MOST_PATIENCE) + REPEATS * self._individuals_at_last_gain
+        if self._scheduler is None or self.effort.counts.individuals <= patience:
+            return False
+        return not self._scheduler.shares.may_yet_prove()
 
-    def limit_work(self, islands: int) -> None:
-        nonzeros = self.job.conditions.program.matrix.nnz
-        for_each = PATIENCE.budget + PATIENCE.budget_per_nonzero * nonzeros
-        self.effort.work_limit = islands * for_each
-
-    def tree_share(self) -> float:
-        """The search leads while it gains. Then the tree does, if it is on course to finish."""
-        if not self._tree_is_on_course():
-            return SHARING.off_course
-        if not self._is_gaining():
-            return SHARING.on_course
-        return SHARING.while_diving if self._dives else SHARING.while_gaining
-
-    @cached_property
-    def _dives(self) -> bool:
-        return suits_dives(self.job.conditions) and not suits_mip(self.job.conditions)
+    def _on_better(self) -> None:
+        self.effort.ledger.note_point()
+        self._individuals_at_last_gain = self.effort.counts.individuals
+        self._observe()
 
     def _observe(self) -> None:
         self._note_findings()
@@ -109,49 +120,3 @@ class Run:
 
     def _note_findings(self) -> None:
         self.findings = Findings(tuple(self.incumbent.points), self.bound())
-
-    def _take_steps(self, advance: Advance) -> StopReason:
-        step = advance(self) if advance else self.local_turns(self.new_island(0))
-        while (reason := self.stop_reason()) is None:
-            self.effort.spend(0)
-            step()
-        return reason
-
-    def _prover_bound(self) -> float:
-        return self._turns.prover.bound() if self._turns else -math.inf
-
-    def _tree_is_on_course(self) -> bool:
-        work = self.effort.counts.work
-        due = max(SHARING.least_progress, (work - SHARING.head_start) / SHARING.horizon)
-        trial = SHARING.diving_trial if self._dives else SHARING.trial
-        return work <= trial or self.frontier.progress >= due
-
-    def _is_gaining(self) -> bool:
-        work = self.effort.counts.work
-        idle = work - self._at_last_gain.work
-        return idle <= max(SHARING.least_idle, SHARING.idle_part * work)
-
-    def _is_proved(self) -> bool:
-        bound = max(self.frontier.unsettled_bound(), self._prover_bound())
-        return bound >= self.incumbent.cutoff
-
-    def _has_stalled(self) -> bool:
-        if self.job.max_individuals is not None or self._may_yet_prove():
-            return False
-        pairs = self.job.conditions.sides.pairs
-        patience = PATIENCE.individuals + PATIENCE.individuals_per_pair * pairs
-        patience = min(patience, PATIENCE.most_individuals)
-        patience += PATIENCE.repeats * self._at_last_gain.individuals
-        return self.effort.counts.individuals > patience
-
-    def _may_yet_prove(self) -> bool:
-        if self._turns and self._turns.prover_may_finish():
-            return True
-        if not (self.job.prove and self.frontier):
-            return False
-        has_bound = self.frontier.bound() > -math.inf
-        return has_bound or self.effort.counts.work <= PATIENCE.unbounded_for
-
-    def _on_better(self) -> None:
-        self._at_last_gain = replace(self.effort.counts)
-        self._observe()

@@ -20,17 +20,14 @@ WORK_PER_ESTIMATE = 0.002  # of one flip, by one answer
 class Attack(Operator):
     climbs = False  # the slopes in x come from big-Ms, and say little
 
-    def applies(self) -> bool:
-        return self.context.flips is not None
-
     @property
     def flips(self) -> Flips:
-        assert self.context.flips is not None
-        return self.context.flips
+        assert self.context.structure.flips is not None
+        return self.context.structure.flips
 
     @cached_property
     def followers(self) -> FlippedFollowers:
-        return FlippedFollowers(self.conditions, self.flips, self.fitness.effort)
+        return FlippedFollowers(self.conditions, self.flips, self.context.effort)
 
     @cached_property
     def prices(self) -> Array:
@@ -80,22 +77,14 @@ class Answers:
 
 
 class CutOffAnswers(Attack):
-    """For a leader that gains what the followers pay: go for all their known answers at once.
+    """Raise what the followers pay, by going for all their known answers at once.
 
     It supposes that mending an answer costs them no more than what the flips take from it, as in
     the cutting planes of Salmeron, Wood & Baldick (2009). A local search stands in for their MIP.
     """
 
-    def applies(self) -> bool:
-        if not super().applies():
-            return False
-        gain = -self.conditions.program.objective.linear[self.problem.y]
-        cost = self.problem.followers.cost
-        sizes = np.linalg.norm(gain) * np.linalg.norm(cost)
-        return bool(gain @ cost > SETTINGS.least_opposition * sizes)
-
     def breed(self, parent: Individual) -> Individual | None:
-        answers = self.memory(Answers)
+        answers = self.island.memory(self, Answers)
         flipped = self.flipped(parent)
         best = None
         for _ in range(SETTINGS.attack_rounds):
@@ -138,7 +127,7 @@ class CutOffAnswers(Attack):
         while (affordable := self.flips.budget.affordable(flipped, ~flipped)).any():
             unmet = needs > 0
             left = np.maximum(needs[unmet, None] - violations[unmet], 0)
-            self.fitness.effort.spend(WORK_PER_ADDITION + WORK_PER_ESTIMATE * left.size)
+            self.context.effort.spend(WORK_PER_ADDITION + WORK_PER_ESTIMATE * left.size)
             if unmet.any():
                 gains = (needs[unmet, None] ** 2 - left**2).sum(axis=0)
             else:

@@ -41,7 +41,7 @@ class BestPrices:
         matrix = sparse.hstack([problem.rows.matrix[:, problem.x], padding])
         self._program = HighsProgram(matrix, effort)
 
-    def settle(self, x: Array) -> Offer:
+    def alternate(self, x: Array) -> Offer:
         """The best x for the choices, then the choices at that x, until they agree."""
         menus = self._menus
         choices = menus.choose(x)

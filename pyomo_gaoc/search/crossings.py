@@ -42,9 +42,6 @@ class CrossRows(Crossing):
     tight pairs that the leader would like to open. Each pivot is a dual ratio test.
     """
 
-    def applies(self) -> bool:
-        return bool(self.neighbours.shifted_parts.any())
-
     def breed(self, parent: Individual) -> Individual | None:
         weights = self.random_weights(self.slack_gains(parent))
         if weights is None:
@@ -52,7 +49,7 @@ class CrossRows(Crossing):
         positive = self.neighbours.positive
         here = self.neighbours.response(parent)
         cost = self.problem.followers.gradient(parent.outcome.values)
-        answer = self.fitness.followers.solve_linearised(
+        answer = self.context.followers.solve_linearised(
             weights, cost, released=positive(here.slacks), known=here, touched=weights
         )
         if not answer.solved:
@@ -65,9 +62,6 @@ class CrossRows(Crossing):
 class CrossCosts(Crossing):
     """Pivot across binding reduced costs: the same, among the optimal y, by primal pivots."""
 
-    def applies(self) -> bool:
-        return bool(self.neighbours.priced_parts.any())
-
     def breed(self, parent: Individual) -> Individual | None:
         weights = self.random_weights(self.multiplier_gains(parent))
         if weights is None:
@@ -75,7 +69,7 @@ class CrossCosts(Crossing):
         positive = self.neighbours.positive
         here = self.neighbours.response(parent)
         cost = weights @ self.conditions.sides.on_y
-        answer = self.fitness.followers.solve_linearised(
+        answer = self.context.followers.solve_linearised(
             here.slacks, cost, tight=positive(here.multipliers), known=here, touched=weights
         )
         if not answer.solved:
@@ -87,9 +81,6 @@ class CrossCosts(Crossing):
 
 class SwapTies(Crossing):
     """Where both z and r are zero, free the one that the leader would like to raise."""
-
-    def applies(self) -> bool:
-        return bool(self.neighbours.priced_parts.any()) or self.problem.uses_duals()
 
     def breed(self, parent: Individual) -> Individual | None:
         positive = self.neighbours.positive

@@ -18,7 +18,6 @@ class Record:
 
 @dataclass
 class Experience:
-    leads: deque[Array] = field(default_factory=lambda: deque(maxlen=SETTINGS.kept_leads))
     vertices: deque[Array] = field(default_factory=lambda: deque(maxlen=SETTINGS.kept_vertices))
     records: defaultdict[str, Record] = field(default_factory=lambda: defaultdict(Record))
     memories: dict[str, Any] = field(default_factory=dict)  # each operator's own, by its name

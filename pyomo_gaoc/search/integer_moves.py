@@ -15,24 +15,18 @@ class IntegerOperator(Operator):
 class StepInteger(IntegerOperator):
     """Change one variable."""
 
-    def applies(self) -> bool:
-        return len(self.problem.integer) > 0
-
     def breed(self, parent: Individual) -> Individual | None:
         slopes = parent.outcome.slopes[self.problem.integer]
-        integers = self.context.integers.stepped(parent.pattern.integer_lower, slopes)
+        integers = self.island.integers.stepped(parent.pattern.integer_lower, slopes)
         return self.with_integers(parent, integers)
 
 
 class LeapIntegers(IntegerOperator):
     """Change them all at once."""
 
-    def applies(self) -> bool:
-        return len(self.problem.integer) > 1
-
     def breed(self, parent: Individual) -> Individual | None:
         slopes = parent.outcome.slopes[self.problem.integer]
-        integers = self.context.integers.leapt(parent.pattern.integer_lower, slopes)
+        integers = self.island.integers.leapt(parent.pattern.integer_lower, slopes)
         return self.with_integers(parent, integers)
 
 
@@ -42,8 +36,8 @@ class Scout(LeapIntegers):
     def breed(self, parent: Individual) -> Individual | None:
         columns = self.problem.integer
         point = self.primal(parent)
-        point[columns] = self.context.integers.blurred(point[columns])
-        slopes = self.fitness.integer_slopes(point)
+        point[columns] = self.island.integers.blurred(point[columns])
+        slopes = self.context.fitness.integer_slopes(point)
         if slopes is None:
             return None
-        return self.with_integers(parent, self.context.integers.leapt(point[columns], slopes))
+        return self.with_integers(parent, self.island.integers.leapt(point[columns], slopes))

@@ -21,7 +21,7 @@ class Soften(Towards):
     """Let the leader break the parent's complementarity at a price, and go where it would."""
 
     def breed(self, parent: Individual) -> Individual | None:
-        relaxation = self.context.relaxation
+        relaxation = self.island.relaxation
         penalty = self._penalty(parent)
         gradient = relaxation.gradient(parent.outcome.values[self.conditions.layout.columns])
         price = np.abs(gradient).sum() / max(np.abs(penalty).sum(), ZERO)
@@ -50,7 +50,7 @@ class TowardsMate(Towards):
     """Go part of the way to another member, or take some entries of its x."""
 
     def breed(self, parent: Individual) -> Individual | None:
-        members = self.context.population.members or [parent]
+        members = self.island.population.members or [parent]
         mate = members[self.random.integers(len(members))].outcome.values
         if self.random.random() < SETTINGS.blend_chance:
             return self.part_way(parent, mate, self.random.uniform(*SETTINGS.mate_share))
@@ -65,15 +65,12 @@ class TowardsVertex(Towards):
     """Go part of the way to a vertex of the relaxation."""
 
     def breed(self, parent: Individual) -> Individual | None:
-        vertex = self.context.vertex(parent.outcome.values[self.conditions.layout.columns])
+        vertex = self.island.vertex(parent.outcome.values[self.conditions.layout.columns])
         return self.part_way(parent, vertex, self.random.uniform(*SETTINGS.vertex_share))
 
 
 class Shake(Operator):
     """Move a few entries of x."""
-
-    def applies(self) -> bool:
-        return self.problem.x_count > 0
 
     def breed(self, parent: Individual) -> Individual | None:
         point = self.primal(parent)
@@ -106,12 +103,9 @@ class Scan(Operator):
 
     climbs = False
 
-    def applies(self) -> bool:
-        return self.problem.x_count > 0
-
     def breed(self, parent: Individual) -> Individual | None:
         problem = self.problem
-        best = self.context.population.best() or parent
+        best = self.island.population.best() or parent
         point = self.primal(best)
         entry = self.random.integers(problem.x_count)
         reach = SETTINGS.scan_reach * _usual_size(point[problem.x]) * self.random.lognormal()
@@ -130,10 +124,10 @@ class FollowLead(Operator):
     """Go to the latest point that the tree has branched on."""
 
     def is_ready(self) -> bool:
-        return bool(self.context.experience.leads)
+        return bool(self.context.leads)
 
     def breed(self, parent: Individual) -> Individual | None:
-        return self.neighbours.at(self.context.experience.leads.pop())
+        return self.neighbours.at(self.context.leads.pop())
 
 
 def _usual_size(x: Array) -> float:

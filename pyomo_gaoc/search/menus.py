@@ -13,28 +13,9 @@ from ..numerics.arrays import Array
 from ..numerics.tolerances import TIE_WEIGHT, ZERO
 from ..reductions.conditions import Conditions
 
-FEWEST_PAIRS = 300  # below this, bases are cheap enough
 MOST_NUMBERS = 2_000_000
-USUAL_ENTRIES = 20  # of a menu; there must be room for that many
 KEY_DECIMALS = 9  # entries that agree to so many are the same
 NO_ENTRY = -1
-
-
-def suits_menus(conditions: Conditions) -> bool:
-    """Whether x enters only linear followers' costs, and the leader's gain is prices times y."""
-    problem = conditions.problem
-    sides = conditions.sides
-    if sides.pairs < FEWEST_PAIRS or USUAL_ENTRIES * sides.parts * problem.x_count > MOST_NUMBERS:
-        return False
-    followers = problem.followers
-    if followers.hessian is not None or not followers.cost_slope.nnz or sides.on_x.nnz:
-        return False
-    if problem.constraints or problem.rows.matrix[:, problem.y].nnz or len(problem.integer):
-        return False
-    if problem.uses_duals() or problem.objective.terms:
-        return False
-    hessian = problem.objective.hessian
-    return hessian is None or hessian.nnz == 2 * hessian[problem.y, problem.x].nnz
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """Individuals whose followers are optimal by construction: at an x, or next to a parent."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..backends.outcome import INFEASIBLE, Status
-from ..fitness.individuals import Fitness, Individual
+from ..fitness.individuals import Individual
 from ..follower.protocol import Response
 from ..numerics.arrays import Array
 from ..numerics.tolerances import ZERO
+from ..plan.context import Context
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from .integers import Integers
@@ -15,24 +18,12 @@ NO_STEP = np.zeros(0)
 
 
 class Neighbours:
-    def __init__(self, fitness: Fitness, integers: Integers) -> None:
-        self._fitness = fitness
+    def __init__(self, context: Context, integers: Integers) -> None:
+        self._context = context
         self._integers = integers
-        self._conditions = fitness.conditions
-        problem = fitness.conditions.problem
-        self._problem = problem
-        sides = fitness.conditions.sides
-        self._sides = sides
-        self._in_cost = abs(problem.followers.cost_slope)
-        self._in_rows = abs(sides.on_x)
-
-        is_continuous = problem.lower[problem.x] < problem.upper[problem.x]
-        is_continuous[problem.integer] = False
-        self.priced_parts = self._parts_priced_by(is_continuous)
-        self.shifted_parts = self._parts_shifted_by(is_continuous)
-        # If x moves only a follower's costs, its y is constant on a basis. A degenerate pair is
-        # then best left tight, which frees its multiplier; otherwise it is best released.
-        self._prefers_tight = (self.priced_parts & ~self.shifted_parts)[sides.part[sides.of_pairs]]
+        self._conditions = context.conditions
+        self._problem = context.problem
+        self._sides = context.conditions.sides
 
     def at(self, point: Array, parent: Individual | None = None) -> Individual | None:
         """The individual with the followers' pattern at the point's x."""
@@ -47,14 +38,14 @@ class Neighbours:
             primal[problem.y] = parent.outcome.values[problem.y]
             answer = self._respond_near(primal, parent)
         else:
-            answer = self._fitness.followers.respond(primal)
+            answer = self._context.followers.respond(primal)
         if not answer.solved:
             return None
         primal[problem.y] += answer.step
         tight = self.positive(answer.multipliers)
         tight |= self._prefers_tight & ~self.positive(answer.slacks)
         found = Point(primal, answer.multipliers, tight)
-        self._fitness.incumbent.offer(found)  # its evaluation may take long, fail or be local
+        self._context.incumbent.offer(found)  # its evaluation may take long, fail or be local
         return found
 
     def around(self, point: Point | None) -> Individual | None:
@@ -68,9 +59,9 @@ class Neighbours:
         """The individual with these tight pairs, and with the start's integers."""
         pattern = Pattern.deciding(tight, start[self._problem.integer])
         columns = start[self._conditions.layout.columns]
-        individual = self._fitness.evaluate(pattern, multipliers, columns)
+        individual = self._context.fitness.evaluate(pattern, multipliers, columns)
         if individual.outcome is INFEASIBLE:
-            individual = self._fitness.least_violation(individual, multipliers)
+            individual = self._context.fitness.least_violation(individual, multipliers)
         return individual if individual.outcome.solved else None
 
     def response(self, individual: Individual) -> Response:
@@ -83,16 +74,22 @@ class Neighbours:
         """For each pair."""
         return per_side[self._sides.of_pairs] > ZERO
 
+    @cached_property
+    def _prefers_tight(self) -> Array:
+        """Which pairs are best left tight when they are degenerate, to free their multipliers.
+
+        They are those of the parts whose y is constant on a basis, since x moves only their costs.
+        """
+        structure = self._context.structure
+        if not structure.free_x_in_costs:
+            return np.zeros(self._sides.pairs, bool)
+        is_priced = structure.in_costs @ structure.is_free > 0
+        is_shifted = structure.in_rows @ structure.is_free > 0
+        return (is_priced & ~is_shifted)[self._sides.part[self._sides.of_pairs]]
+
     def _respond_near(self, primal: Array, parent: Individual) -> Response:
         moved = primal[self._problem.x] != parent.outcome.values[self._problem.x]
-        parts = self._parts_priced_by(moved) | self._parts_shifted_by(moved)
+        structure = self._context.structure
+        parts = structure.in_costs @ moved + structure.in_rows @ moved > 0
         touched = parts[self._sides.part]
-        return self._fitness.followers.respond(primal, self.response(parent), touched)
-
-    def _parts_priced_by(self, entries: Array) -> Array:
-        """Those with any of these entries of x in their costs."""
-        return np.bincount(self._sides.column_part, self._in_cost @ entries, self._sides.parts) > 0
-
-    def _parts_shifted_by(self, entries: Array) -> Array:
-        """Those with any of these entries of x in their rows."""
-        return np.bincount(self._sides.part, self._in_rows @ entries, self._sides.parts) > 0
+        return self._context.followers.respond(primal, self.response(parent), touched)

@@ -1,14 +1,17 @@
 """The operators of Li & Wang's sections 3.1 to 3.4, with nothing added."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from ..fitness.individuals import Fitness, Individual
+from ..fitness.individuals import Individual
 from ..numerics.arrays import Array
 from ..numerics.tolerances import FEASIBILITY, NO_SLOPE
+from ..plan.context import Context
 from ..problem.basis import Basis, StandardForm
 from ..problem.pattern import Pattern
+from .engine import Search
 from .population import Breeding
 
 BREEDING = Breeding(
@@ -23,11 +26,20 @@ WORK_PER_BASIS = 80
 WORK_PER_ENTRY = 0.03  # of its inverse
 
 
+class PaperSearch(Search):
+    def step(self) -> None:
+        self.island.population.breed_one(self._operators)
+
+    @cached_property
+    def _operators(self) -> "PaperOperators":
+        return PaperOperators(self.context, self.random)
+
+
 class PaperOperators:
-    def __init__(self, fitness: Fitness, random: np.random.Generator) -> None:
-        self.fitness = fitness
+    def __init__(self, context: Context, random: np.random.Generator) -> None:
+        self.context = context
         self.random = random
-        self.form = StandardForm(fitness.conditions.problem, fitness.conditions.sides)
+        self.form = StandardForm(context.problem, context.conditions.sides)
         self._rows, self._columns = self.form.matrix.shape
 
     def create(self) -> Individual:
@@ -52,13 +64,13 @@ class PaperOperators:
         tight = np.ones(self._columns, bool)
         tight[basis.columns] = False
         pattern = Pattern.deciding(tight, np.zeros(0))
-        self.fitness.effort.spend(WORK_PER_BASIS + WORK_PER_ENTRY * self._rows**2)
+        self.context.effort.spend(WORK_PER_BASIS + WORK_PER_ENTRY * self._rows**2)
         if basis.inverse is None or self._fails_for_every_x(basis):
             return Individual(pattern, basis=basis)
-        return replace(self.fitness.evaluate(pattern), basis=basis)
+        return replace(self.context.fitness.evaluate(pattern), basis=basis)
 
     def _fails_for_every_x(self, basis: Basis) -> bool:
-        """A row of (4) that is a negative constant settles (5) without a solve."""
+        """A row of (4) that is a negative constant decides (5) without a solve."""
         region = self.form.region(basis)
         slopes = region[:, :-1]
         constants = region[:, -1]

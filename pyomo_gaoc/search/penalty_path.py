@@ -15,10 +15,6 @@ from .settings import SETTINGS
 
 
 class PenaltyPath(Operator):
-    def applies(self) -> bool:
-        is_linear = self.conditions.program.objective.is_linear
-        return is_linear and not self.conditions.has_multipliers and not len(self.problem.integer)
-
     def breed(self, parent: Individual) -> Individual | None:
         assert parent.multipliers is not None
         sides = self.conditions.sides
@@ -30,9 +26,9 @@ class PenaltyPath(Operator):
         price *= 10 ** self.random.uniform(*SETTINGS.first_price_decades)
         point: Array | None = None
         for _ in range(SETTINGS.path_steps):
-            if (vertex := self.context.relaxation.vertex(gradient + price * penalty)) is None:
+            if (vertex := self.island.relaxation.vertex(gradient + price * penalty)) is None:
                 break
-            response = self.fitness.followers.respond(vertex)
+            response = self.context.followers.respond(vertex)
             if not response.solved:
                 break
             point = vertex

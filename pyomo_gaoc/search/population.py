@@ -1,4 +1,7 @@
-"""The population loop of the paper's section 3.5, one individual at a time."""
+"""The population loop of the paper's section 3.5, one individual at a time.
+
+Steps 1 to 5 are here. Step 6, the test of whether to stop, is `Run.stop_reason`.
+"""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -45,7 +48,10 @@ class Population:
             self._select()
             self._plan()
         operator, parents = self.planned.popleft()
-        if child := getattr(operators, operator)(*parents):  # with step 2, its fitness
+        self.add(getattr(operators, operator)(*parents))  # with step 2, its fitness
+
+    def add(self, child: Individual | None) -> None:
+        if child is not None:
             self.offspring.append(child)
 
     def best(self) -> Individual | None:

@@ -10,13 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..fitness.individuals import Individual
 from ..numerics.arrays import Array
 from ..numerics.tolerances import ZERO
 from ..problem.point import Point
 from .best_prices import BestPrices, Offer
-from .menus import Menus, suits_menus
-from .operator import Operator
+from .engine import Search, Weight
+from .menus import Menus
 
 
 @dataclass(frozen=True)
@@ -54,18 +53,17 @@ class Walk:
     steps: int = 0
 
 
-class Pricing(Operator):
-    def applies(self) -> bool:
-        return suits_menus(self.conditions)
+class Pricing(Search):
+    weight = Weight(0.1, after_any_gain=9.0)  # annealing gains only now and then
 
     def is_ready(self) -> bool:
         menus = self._walk.menus
         longest = SCHEDULE.longest_menu + SCHEDULE.longest_menu_per_step * self._walk.steps
         menus_pay = len(menus) <= longest * menus.parts and not menus.is_full
-        return menus_pay and bool(self.fitness.incumbent.points)
+        return menus_pay and bool(self.context.incumbent.points)
 
-    def breed(self, parent: Individual | None = None) -> None:
-        """One step of its own walk. Its points go straight to the incumbent, with no long solve."""
+    def step(self) -> None:
+        """Take one step of its walk. Its points go straight to the incumbent."""
         walk = self._walk
         if walk.steps % SCHEDULE.cycle == 0:
             self._restart()
@@ -78,21 +76,23 @@ class Pricing(Operator):
         x = walk.x
         for _ in range(self.random.geometric(SCHEDULE.last_move_chance)):
             x = self._moved(x)
-        offer = self._checked(self._prices.settle(x))
+        offer = self._checked(self._prices.alternate(x))
         if offer is not None and self._accepts(offer.value):
             walk.x = offer.x
             walk.value = offer.value
 
     @cached_property
     def _walk(self) -> Walk:
-        return self.memory(lambda: Walk(Menus(self.conditions), np.zeros(self.problem.x_count)))
+        return self.island.memory(
+            self, lambda: Walk(Menus(self.conditions), np.zeros(self.problem.x_count))
+        )
 
     @cached_property
     def _prices(self) -> BestPrices:
-        return BestPrices(self.problem, self._walk.menus, self.fitness.effort)
+        return BestPrices(self.problem, self._walk.menus, self.context.effort)
 
     def _restart(self) -> None:
-        _, best = self.fitness.incumbent.points[-1]
+        _, best = self.context.incumbent.points[-1]
         self._walk.menus.add(best.primal[self.problem.y])
         self._walk.x = best.primal[self.problem.x]
         self._walk.value = math.inf
@@ -107,14 +107,14 @@ class Pricing(Operator):
                 return None
             if len(menus) == known:
                 break
-            offer = self._prices.settle(offer.x)
+            offer = self._prices.alternate(offer.x)
             walk.value = menus.value(walk.x, menus.choose(walk.x))
         return offer
 
     def _is_promising(self, offer: Offer) -> bool:
         if self.random.random() < SCHEDULE.check_chance:
             return offer.value < self._walk.value
-        return offer.value < self.fitness.incumbent.cutoff
+        return offer.value < self.context.incumbent.cutoff
 
     def _accepts(self, value: float) -> bool:
         """Metropolis's rule."""
@@ -160,14 +160,14 @@ class Pricing(Operator):
     def _ask_followers(self, x: Array, choices: Array | None = None) -> bool:
         """False if they have no answer. The choices, if they prove optimal, become a point."""
         menus = self._walk.menus
-        answer = self.fitness.followers.respond(np.concatenate([x, np.zeros(self.problem.y_count)]))
+        answer = self.context.followers.respond(np.concatenate([x, np.zeros(self.problem.y_count)]))
         if not answer.solved:
             return False
         menus.add(answer.step)
         if choices is not None:
             primal = np.concatenate([x, menus.y(choices)])
             tight = answer.multipliers[self.conditions.sides.of_pairs] > ZERO
-            self.fitness.incumbent.offer(Point(primal, answer.multipliers, tight))
+            self.context.incumbent.offer(Point(primal, answer.multipliers, tight))
         return True
 
 

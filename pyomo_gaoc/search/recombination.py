@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..fitness.individuals import Individual
+from ..mip.formulation import Formulation
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
 from ..numerics.tolerances import ZERO
 from ..problem.pattern import Box, Pattern
 from ..problem.point import Point
-from ..reductions.mixed.formulation import Formulation, suits_mip
-from .operator import Operator
+from .climbing import Climber
+from .engine import Search, Weight
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Recombining:
     growth: float = 1.25
     largest: float = 100
     least_gain: float = 1e-6  # relative
-    fewest_choices: int = 60  # a problem with no more is left to the provers
+
     # At size 1:
     free_choices: int = 120
     free_parts: tuple[float, float] = (0.15, 0.5)  # as a share of all
@@ -47,32 +48,35 @@ class Size:
     factor: float = 1.0
 
 
-class Recombination(Operator):
+class Recombination(Search):
+    weight = Weight(0.5, per_gain=10.0)
+
     @abstractmethod
     def neighbourhood(self, best: Point, mate: Individual, size: float) -> Pattern: ...
-
-    def applies(self) -> bool:
-        program = self.conditions.program
-        if program.constraints or program.objective.terms:
-            return False
-        choices = self.conditions.sides.pairs + len(self.problem.integer)
-        return choices > RECOMBINING.fewest_choices and suits_mip(self.conditions)
 
     def is_ready(self) -> bool:
         wait = RECOMBINING.wait + RECOMBINING.wait_per_size * sum(
             self.conditions.program.matrix.shape
         )
-        has_waited = self.fitness.effort.total_work > wait
-        return has_waited and bool(self.fitness.incumbent.points)
+        has_waited = self.context.effort.total_work > wait
+        has_parents = self.context.incumbent.points and self.island.population.best()
+        return has_waited and bool(has_parents)
+
+    def step(self) -> None:
+        population = self.island.population
+        mates = population.members or population.offspring
+        if child := self.breed(mates[self.random.integers(len(mates))]):
+            population.add(child)
+            population.add(Climber(self.island).start_from(child.outcome.values))
 
     def breed(self, parent: Individual) -> Individual | None:
         from ..backends.scip import Scip
 
-        effort = self.fitness.effort
-        value, best = self.fitness.incumbent.points[-1]
-        size = self.memory(Size)
+        effort = self.context.effort
+        value, best = self.context.incumbent.points[-1]
+        size = self.island.memory(self, Size)
         within = self.neighbourhood(best, parent, size.factor)
-        formulation = Formulation(self.conditions, effort, within)
+        formulation = Formulation(self.context, within)
         mixed = formulation.mixed
         if formulation.open_pairs > RECOMBINING.most_open_pairs or not mixed.has_narrow_range():
             size.factor /= RECOMBINING.growth
@@ -91,7 +95,7 @@ class Recombination(Operator):
     def _child(self, point: Point) -> Individual | None:
         """With the solution's own pattern, or with the followers' at its x."""
         pattern = Pattern.deciding(point.tight, point.primal[self.problem.integer])
-        children = [self.fitness.evaluate(pattern), self.neighbours.at(point.primal)]
+        children = [self.context.fitness.evaluate(pattern), self.island.neighbours.at(point.primal)]
         solved = [each for each in children if each and each.outcome.solved]
         return min(solved, key=lambda each: each.rank, default=None)
 
@@ -138,9 +142,6 @@ class FreeDifferences(FreeTies):
 class FreeParts(FreeTies):
     """Free first the choices of a few followers, or independent parts of one."""
 
-    def applies(self) -> bool:
-        return super().applies() and self.conditions.sides.parts > 1
-
     def distances(self, best: Point, mate: Individual) -> Array:
         sides = self.conditions.sides
         distances = super().distances(best, mate)
@@ -153,27 +154,14 @@ class FreeParts(FreeTies):
 class FreeBox(Recombination):
     """Let some entries of x move a little. That decides most pairs, and tightens the others."""
 
-    def applies(self) -> bool:
-        return super().applies() and bool(self._spans().any())
-
     def neighbourhood(self, best: Point, mate: Individual, size: float) -> Pattern:
         share = self.random.uniform(*RECOMBINING.moving_share)
         moves = self.random.random(self.problem.x_count) < share
-        radius = moves * self._spans() * size * RECOMBINING.box_radius / share
-        radius[~self.problem.linking()] = np.inf
+        radius = moves * self.context.structure.link_spans * size * RECOMBINING.box_radius / share
+        radius[~self.context.structure.linking] = np.inf
         radius[self.problem.integer] = np.ceil(radius[self.problem.integer])
         x = best.primal[self.problem.x]
         return replace(self.conditions.root(), box=Box(x - radius, x + radius))
-
-    def _spans(self) -> Array:
-        """Of the entries that the followers see, where they are bounded and not binary."""
-        problem = self.problem
-        spans = (problem.upper - problem.lower)[problem.x]
-        spans[problem.integer] = np.where(spans[problem.integer] > 1, spans[problem.integer], 0)
-        return np.where(np.isfinite(spans) & problem.linking(), spans, 0.0)
-
-
-RECOMBINATIONS: tuple[type[Recombination], ...] = (FreeTies, FreeBox, FreeDifferences, FreeParts)
 
 
 def _relative(amounts: Array) -> Array:

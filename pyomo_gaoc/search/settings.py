@@ -12,7 +12,6 @@ class Settings:
     """Tuned on the random families and the application models of the benchmarks."""
 
     # Births
-    kept_leads: int = 8  # the latest points from the tree
     kept_vertices: int = 30
     vertex_reuse: int = 10  # with this many vertices known, half of the draws take a known one
     birth_share: Range = (-0.5, 1.0)  # of the way to a second vertex; below 0 counts as 0
@@ -69,7 +68,6 @@ class Settings:
 
     # Binary leaders
     swap_chance: float = 0.5  # of dropping a flip although the budget allows one more
-    least_opposition: float = 0.5  # the cosine between the leader's gain and the followers' cost
     attack_rounds: int = 10  # guesses and answers, in one jump
     kept_answers: int = 200
     target_decades: Range = (-2.0, 0.0)  # above the highest cost, relative to the costs' spread

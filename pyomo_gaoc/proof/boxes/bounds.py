@@ -11,7 +11,7 @@ from ...numerics.arrays import Array
 from ...numerics.effort import Effort
 from ...problem.pattern import Box
 from .affine import BoxRanges, at
-from .atlas import Atlas
+from .partition import Partition
 from .regions import ByPart
 from .scope import Declined, Leader
 
@@ -45,12 +45,12 @@ def range_of_u(leader: Leader, effort: Effort) -> Box:
 
 
 class Estimator:
-    def __init__(self, atlas: Atlas, effort: Effort) -> None:
-        self._atlas = atlas
-        self._leader = atlas.leader
+    def __init__(self, partition: Partition, effort: Effort) -> None:
+        self._partition = partition
+        self._leader = partition.leader
         self._effort = effort
-        self._program = LinearProgram(atlas.leader.matrix, effort)
-        self._numbers_per_region = atlas.regions.numbers / max(1, len(atlas.regions.part))
+        self._program = LinearProgram(partition.leader.matrix, effort)
+        self._numbers_per_region = partition.regions.numbers / max(1, len(partition.regions.part))
 
     def estimate(self, ranges: BoxRanges, rows: Array) -> Estimate:
         """`rows` are the regions that meet a larger box."""
@@ -59,9 +59,9 @@ class Estimator:
         self._effort.spend(
             WORK_PER_BOX + WORK_PER_REGION_NUMBER * self._numbers_per_region * len(rows)
         )
-        rows = self._atlas.regions.meeting(rows, ranges)
-        by_part = ByPart(self._atlas.regions, rows)
-        if len(by_part) < self._atlas.parts:  # a follower has no answer anywhere in the box
+        rows = self._partition.regions.meeting(rows, ranges)
+        by_part = ByPart(self._partition.regions, rows)
+        if len(by_part) < self._partition.parts:  # a follower has no answer anywhere in the box
             return Estimate(math.inf, rows)
 
         minorant = self._minorant(ranges, rows, by_part)
@@ -81,9 +81,9 @@ class Estimator:
 
         Each part's keeps the slope of its best region, so that the parts' slopes can cancel.
         """
-        regions = self._atlas.regions
+        regions = self._partition.regions
         costs = regions.costs[rows]
-        if self._atlas.is_curved:
+        if self._partition.is_curved:
             costs = ranges.minorants(costs, regions.hessians[rows])
         best = by_part.where_least(at(costs, ranges.centre))
         references = costs[best, np.arange(costs.shape[1])]
@@ -95,11 +95,11 @@ class Estimator:
 
     def _in_rows(self, ranges: BoxRanges, rows: Array, by_part: ByPart) -> tuple[Array, Array]:
         """The least and the most that the followers add to each coupling row."""
-        shares = self._atlas.regions.in_rows[rows]
+        shares = self._partition.regions.in_rows[rows]
         middles = at(shares, ranges.centre)
         spreads = ranges.spread(shares)
         least = by_part.least(middles - spreads).sum(axis=(0, 1))
         most = -by_part.least(-middles - spreads).sum(axis=(0, 1))
-        least[self._atlas.falls] = -np.inf
-        most[self._atlas.rises] = np.inf
+        least[self._partition.falls] = -np.inf
+        most[self._partition.rises] = np.inf
         return least, most

@@ -16,8 +16,8 @@ from ...numerics.effort import Effort
 from ...numerics.tolerances import ZERO
 from ...problem.bilevel import Rows
 from .affine import BoxRanges, cube_walls
-from .atlas import Atlas
 from .bounds import Estimate
+from .partition import Partition
 
 WORK_PER_HULL = 2500
 
@@ -25,25 +25,25 @@ WORK_PER_HULL = 2500
 class Hull:
     """The columns are x, then (1, t) for all the parts with one region, then the others' copies."""
 
-    def __init__(self, atlas: Atlas, ranges: BoxRanges, rows: Array) -> None:
-        self._atlas = atlas
-        self._leader = atlas.leader
-        self._regions = atlas.regions
+    def __init__(self, partition: Partition, ranges: BoxRanges, rows: Array) -> None:
+        self._partition = partition
+        self._leader = partition.leader
+        self._regions = partition.regions
         self._ranges = ranges
         self._rows = rows
-        parts = atlas.regions.part[rows]
+        parts = partition.regions.part[rows]
         is_alone = np.bincount(parts)[parts] == 1
         self._alone = rows[is_alone]
         self._rivals = rows[~is_alone]
-        self._stakes = len(atlas.leader.stakes)
-        self.copies = self._stakes * len(self._rivals)
+        self._halves = len(partition.leader.halves)
+        self.copies = self._halves * len(self._rivals)
 
     def estimate(self, effort: Effort) -> Estimate:
         leader = self._leader
         effort.spend(WORK_PER_HULL)
         lower, upper = leader.bounds(self._ranges.box)
-        lower[leader.coupling[self._atlas.rises]] = -np.inf
-        upper[leader.coupling[self._atlas.falls]] = np.inf
+        lower[leader.coupling[self._partition.rises]] = -np.inf
+        upper[leader.coupling[self._partition.falls]] = np.inf
         x = slice(0, len(leader.cost))
         own = slice(x.stop, None)
         rows = Rows.stacked(
@@ -67,7 +67,7 @@ class Hull:
         return Estimate(leader.constant + outcome.bound, self._rows, best_x)
 
     def _by_copy(self, table: Array) -> Array:
-        """From a column of the regions' table, with an axis for the stakes."""
+        """From a column of the regions' table, with an axis for the halves."""
         shared = table[self._alone].sum(axis=(0, 1))
         return np.concatenate([shared[None], *table[self._rivals].swapaxes(0, 1)])
 
@@ -95,7 +95,7 @@ class Hull:
 
     def _inside(self) -> Rows:
         """Each copy keeps to the borders that cross the box, and to the box's walls."""
-        rows = np.concatenate([self._alone, np.tile(self._rivals, self._stakes)])
+        rows = np.concatenate([self._alone, np.tile(self._rivals, self._halves)])
         copy_of_row = np.concatenate([np.zeros(len(self._alone), int), 1 + np.arange(self.copies)])
         borders = self._regions.borders[rows]
         borders[..., 0] += self._regions.tolerance[rows, None]
@@ -114,9 +114,9 @@ class Hull:
         return Rows(matrix, np.zeros(len(copy)), np.full(len(copy), np.inf))
 
     def _sums(self) -> Rows:
-        """For each stake and each part with rival regions."""
+        """For each half and each part with rival regions."""
         parts = self._regions.part[self._rivals]
-        labels = np.concatenate([parts * self._stakes + stake for stake in range(self._stakes)])
+        labels = np.concatenate([parts * self._halves + half for half in range(self._halves)])
         is_member = np.unique(labels)[:, None] == labels
         weights = np.concatenate([np.full((len(is_member), 1), -1.0), is_member], axis=1)
         each_entry = sparse.eye_array(len(self._ranges.centre))

@@ -124,12 +124,12 @@ class Listing:
         """See what rays with these rates, of y and of the multipliers, do to the leader."""
         members = bases.members[basis]
         entries = (bases.group.columns[members], bases.group.sides[members])
-        for stake, own, rate in zip(self._leader.stakes, entries, rates, strict=False):
-            gain = -rate[:, None] @ stake.prices[own]
+        for half, own, rate in zip(self._leader.halves, entries, rates, strict=False):
+            gain = -rate[:, None] @ half.prices[own]
             gain[..., 0] -= LP_FEASIBILITY
             if not self._ranges.are_empty(np.concatenate([where, gain], axis=1)).all():
                 raise Declined
-            in_rows = (rate[:, None] @ stake.in_rows[own])[:, 0]
+            in_rows = (rate[:, None] @ half.in_rows[own])[:, 0]
             self.falls |= (in_rows < -ZERO).any(axis=0)
             self.rises |= (in_rows > ZERO).any(axis=0)
 

@@ -1,4 +1,4 @@
-"""Good points in a box. A *choice* gives each part a region, for each of the leader's stakes."""
+"""Good points in a box. A *choice* gives each part a region, for each half of its answer."""
 
 import math
 from typing import NamedTuple
@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from ...backends.linear import LinearProgram
-from ...fitness.individuals import Fitness
 from ...numerics.arrays import Array
 from ...numerics.tolerances import ZERO
+from ...plan.context import Context
 from ...problem.pattern import Box
 from .affine import BoxRanges, at
-from .atlas import Atlas
+from .partition import Partition
 from .regions import ByPart
 
 LONGEST_CLIMB = 10
@@ -29,12 +29,12 @@ class Foothold(NamedTuple):
 class Climber:
     """Takes turns to find the best x for a choice, and the best choice at that x."""
 
-    def __init__(self, atlas: Atlas, fitness: Fitness) -> None:
-        self._atlas = atlas
-        self._leader = atlas.leader
-        self._regions = atlas.regions
-        self._fitness = fitness
-        self._matrix = atlas.leader.matrix.toarray()
+    def __init__(self, partition: Partition, context: Context) -> None:
+        self._partition = partition
+        self._leader = partition.leader
+        self._regions = partition.regions
+        self._context = context
+        self._matrix = partition.leader.matrix.toarray()
 
     def climb(self, box: Box, rows: Array, x: Array) -> None:
         """From x, among the regions that meet the box. The incumbent is offered the end."""
@@ -57,19 +57,19 @@ class Climber:
             if better is None or better.value > found.value - ZERO * (1 + abs(found.value)):
                 break
             found = better
-        incumbent = self._fitness.incumbent
+        incumbent = self._context.incumbent
         if found.value < incumbent.value - ZERO * (1 + abs(found.value)):
-            incumbent.offer(self._atlas.point(found.x, found.choice))
+            incumbent.offer(self._partition.point(found.x, found.choice))
 
     def _step(self, ranges: BoxRanges, rows: Array, x: Array) -> Foothold | None:
-        self._fitness.effort.spend(WORK_PER_REGION * len(rows))
+        self._context.effort.spend(WORK_PER_REGION * len(rows))
         holding = self._regions.holding(rows, self._leader.point(x))
         return self._best_x(ranges, self._choice(holding, x), x)
 
     def _choice(self, rows: Array, x: Array) -> Array | None:
         """Of these regions, the best at x, whether or not they hold it."""
         by_part = ByPart(self._regions, rows)
-        if len(by_part) < self._atlas.parts:
+        if len(by_part) < self._partition.parts:
             return None
         return rows[by_part.where_least(at(self._tangents(rows, x), self._leader.point(x)))]
 
@@ -78,7 +78,7 @@ class Climber:
         if choice is None:
             return None
         leader = self._leader
-        self._fitness.effort.spend(WORK_PER_CLIMBING_STEP + WORK_PER_REGION * choice.size)
+        self._context.effort.spend(WORK_PER_CLIMBING_STEP + WORK_PER_REGION * choice.size)
         borders = self._regions.borders[choice.ravel()].reshape(-1, len(ranges.centre))
         borders = _tightest(borders[ranges.lowest(borders) < -ZERO])
         matrix = np.concatenate([self._matrix, np.zeros((len(borders), len(near)))])
@@ -92,7 +92,7 @@ class Climber:
         lower = np.concatenate([lower, -borders[:, 0]])
         upper = np.concatenate([upper, np.full(len(borders), math.inf)])
 
-        program = LinearProgram(sparse.csr_array(matrix), self._fitness.effort)
+        program = LinearProgram(sparse.csr_array(matrix), self._context.effort)
         _, gradient = self._objective(choice, near)
         outcome = program.solve(gradient, lower, upper, slopes=False)
         if not outcome.solved:
@@ -104,9 +104,9 @@ class Climber:
     def _objective(self, choice: Array, x: Array) -> tuple[float, Array]:
         """Its value and its gradient at x."""
         leader = self._leader
-        stakes = np.arange(choice.shape[1])
-        total = self._regions.costs[choice, stakes].sum(axis=(0, 1))
-        hessian = leader.hessian + self._regions.hessians[choice, stakes].sum(axis=(0, 1))
+        halves = np.arange(choice.shape[1])
+        total = self._regions.costs[choice, halves].sum(axis=(0, 1))
+        hessian = leader.hessian + self._regions.hessians[choice, halves].sum(axis=(0, 1))
         u = x[leader.columns]
         gradient = leader.cost.copy()
         gradient[leader.columns] += total[1:] + hessian @ u
@@ -114,7 +114,7 @@ class Climber:
 
     def _tangents(self, rows: Array, x: Array) -> Array:
         costs = self._regions.costs[rows]
-        if not self._atlas.is_curved:
+        if not self._partition.is_curved:
             return costs
         u = x[self._leader.columns]
         return BoxRanges(Box(u, u)).tangents(costs, self._regions.hessians[rows])

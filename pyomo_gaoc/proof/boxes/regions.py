@@ -12,7 +12,7 @@ from .scope import Leader
 
 @dataclass(frozen=True)
 class Regions:
-    """What the leader gets has an axis for its stakes. Short rows are padded with zeros."""
+    """The leader's terms have an axis for the answer's halves. Short rows end in zeros."""
 
     part: Array
     is_active: Array  # which of the part's sides
@@ -31,9 +31,9 @@ class Regions:
         products = []
         in_rows = []
         answers = (bases.y, bases.multipliers)
-        for stake, own, answer in zip(leader.stakes, entries, answers, strict=False):
-            products.append(stake.prices[own].swapaxes(1, 2) @ answer)
-            in_rows.append(stake.in_rows[own].swapaxes(1, 2) @ answer)
+        for half, own, answer in zip(leader.halves, entries, answers, strict=False):
+            products.append(half.prices[own].swapaxes(1, 2) @ answer)
+            in_rows.append(half.in_rows[own].swapaxes(1, 2) @ answer)
         on_both_sides = np.stack(products, axis=1)  # (1, u) multiplies it
         doubled = on_both_sides + on_both_sides.swapaxes(2, 3)
         costs = doubled[:, :, 0].copy()

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...fitness.individuals import Fitness
 from ...follower.protocol import Response
 from ...numerics.arrays import Array
 from ...numerics.tolerances import ZERO
+from ...plan.context import Context
 from ...problem.pattern import Box, Pattern
 from ..branching import BranchingRule, Visit
 from ..frontier import Node
 from .affine import BoxRanges, at
-from .atlas import Atlas
 from .bounds import Estimate, Estimator, range_of_u
 from .hull import Hull
+from .partition import Partition
 from .points import Climber
-from .scope import Declined, Leader, suits_boxes
+from .scope import Declined, Leader
 from .settings import BOXES
 
 
@@ -35,15 +35,13 @@ class Memo:
         return self.estimate.rows.nbytes
 
 
-def box_rules(fitness: Fitness) -> list[BranchingRule]:
-    return [BoxBranching(fitness)] if suits_boxes(fitness.conditions) else []
-
-
-class BoxBranching:
+class BoxBranching(BranchingRule):
     """It takes the root or nothing, and then only the nodes that it has made."""
 
-    def __init__(self, fitness: Fitness) -> None:
-        self._fitness = fitness
+    solves_relaxations = False
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._has_seen_a_node = False
         self._splitter: _Splitter | None = None
 
@@ -53,7 +51,7 @@ class BoxBranching:
         if self._has_seen_a_node:
             return None
         self._has_seen_a_node = True
-        if visit.pattern.key() != self._fitness.conditions.root().key():
+        if visit.pattern.key() != self.context.conditions.root().key():
             return None
         try:
             return [self._begin(visit)]
@@ -61,43 +59,45 @@ class BoxBranching:
             return None
 
     def _begin(self, visit: Visit) -> Node:
-        conditions = self._fitness.conditions
-        effort = self._fitness.effort
-        leader = Leader(conditions)
+        conditions = self.context.conditions
+        effort = self.context.effort
+        leader = Leader(self.context.structure)
         ranges = BoxRanges(leader.rounded(range_of_u(leader, effort)))
-        atlas = Atlas(conditions, leader, ranges, self._start(visit, leader, ranges), effort)
-        self._splitter = _Splitter(atlas, ranges, self._fitness)
+        partition = Partition(
+            conditions, leader, ranges, self._start(visit, leader, ranges), effort
+        )
+        self._splitter = _Splitter(partition, ranges, self.context)
         return self._splitter.root(visit.pattern)
 
     def _start(self, visit: Visit, leader: Leader, ranges: BoxRanges) -> tuple[Array, Response]:
         """An x at which all followers have an answer: the centre, or else the relaxation's."""
-        problem = self._fitness.conditions.problem
+        problem = self.context.conditions.problem
         primal = np.zeros(problem.primal_count)
         primal[leader.columns] = ranges.centre[1:]
-        answer = self._fitness.followers.respond(primal)
+        answer = self.context.followers.respond(primal)
         if not answer.solved and visit.values is not None:
             primal[leader.columns] = visit.values[leader.columns]
-            answer = self._fitness.followers.respond(primal)
+            answer = self.context.followers.respond(primal)
         if not answer.solved:
             raise Declined
         return primal[problem.x], answer
 
 
 class _Splitter:
-    def __init__(self, atlas: Atlas, whole: BoxRanges, fitness: Fitness) -> None:
-        self._atlas = atlas
-        self._leader = atlas.leader
+    def __init__(self, partition: Partition, whole: BoxRanges, context: Context) -> None:
+        self._partition = partition
+        self._leader = partition.leader
         self._whole = whole
-        self._fitness = fitness
-        self._bounds = Estimator(atlas, fitness.effort)
-        self._climber = Climber(atlas, fitness)
+        self._context = context
+        self._bounds = Estimator(partition, context.effort)
+        self._climber = Climber(partition, context)
         self._visits = 0
         self._most_idle_splits = BOXES.most_idle_splits
-        if not fitness.conditions.program.objective.is_linear:
+        if not context.conditions.program.objective.is_linear:
             self._most_idle_splits = BOXES.most_idle_splits_if_nonlinear
 
     def root(self, pattern: Pattern) -> Node:
-        every_region = np.arange(len(self._atlas.regions.part), dtype=np.int32)
+        every_region = np.arange(len(self._partition.regions.part), dtype=np.int32)
         estimate = self._bounds.estimate(self._whole, every_region)
         if estimate.bound == -math.inf:
             raise Declined
@@ -118,7 +118,7 @@ class _Splitter:
             return visit.children(self._handed_over(visit.pattern, memo))
         halves = [self._half(memo, box) for box in self._halves(memo.box, entry)]
         halves.sort(key=lambda half: -half.estimate.bound)
-        cutoff = self._fitness.incumbent.cutoff
+        cutoff = self._context.incumbent.cutoff
         if all(half.is_unchanged and half.estimate.bound < cutoff for half in halves):
             halves = [replace(half, idle_splits=half.idle_splits + 1) for half in halves]
         return [Node(half.estimate.bound, visit.pattern, memo=half) for half in halves]
@@ -131,14 +131,14 @@ class _Splitter:
     def _sharpen(self, visit: Visit, memo: Memo) -> None:
         """Halving has stopped dropping regions, so turn to their hull."""
         estimate = memo.estimate
-        hull = Hull(self._atlas, BoxRanges(memo.box), estimate.rows)
+        hull = Hull(self._partition, BoxRanges(memo.box), estimate.rows)
         if hull.copies <= BOXES.most_copies:
-            estimate = hull.estimate(self._fitness.effort)
+            estimate = hull.estimate(self._context.effort)
             visit.raise_bound(estimate.bound)
         self._climb(memo.box, estimate)
 
     def _climb(self, box: Box, estimate: Estimate) -> None:
-        if estimate.x is not None and estimate.bound < self._fitness.incumbent.cutoff:
+        if estimate.x is not None and estimate.bound < self._context.incumbent.cutoff:
             self._climber.climb(box, estimate.rows, estimate.x)
 
     def _entry_to_split(self, memo: Memo) -> int | None:
@@ -148,7 +148,9 @@ class _Splitter:
         can_split = radius > BOXES.narrowest * (1 + np.abs(ranges.centre[1:]))
         if not can_split.any():
             return None
-        borders = self._atlas.regions.borders[memo.estimate.rows].reshape(-1, len(ranges.centre))
+        borders = self._partition.regions.borders[memo.estimate.rows].reshape(
+            -1, len(ranges.centre)
+        )
         spreads = ranges.spread(borders)
         crosses = np.abs(at(borders, ranges.centre)) < spreads
         shares = radius * ((1 / spreads[crosses]) @ np.abs(borders[crosses, 1:]))
@@ -167,7 +169,7 @@ class _Splitter:
 
     def _handed_over(self, root: Pattern, memo: Memo) -> Pattern:
         """All that the box decides, as a pattern for the other rules."""
-        problem = self._fitness.conditions.problem
+        problem = self._context.conditions.problem
         lower, upper = self._leader.bounds(memo.box)
         narrowed = replace(
             root,
@@ -175,4 +177,4 @@ class _Splitter:
             integer_upper=upper[problem.integer],
             box=Box(lower[problem.x], upper[problem.x]),
         )
-        return self._atlas.decided(narrowed, memo.estimate.rows)
+        return self._partition.decided(narrowed, memo.estimate.rows)

@@ -1,13 +1,14 @@
-"""The problems that boxes can bound, and the leader's functions in the form that they need."""
+"""The leader's functions, in the form that boxes need."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from ...expressions.function import Function
 from ...numerics.arrays import Array, Sparse
 from ...numerics.tolerances import FEASIBILITY
+from ...plan.structure import Structure
+from ...problem.integers import round_inwards
 from ...problem.pattern import Box
 from ...reductions.conditions import Conditions, leader_rows
 from .settings import BOXES
@@ -17,43 +18,22 @@ class Declined(Exception):
     """The regions would be too many to list, or would give no bound that can be trusted."""
 
 
-def suits_boxes(conditions: Conditions) -> bool:
-    """Whether there are many small linear parts, a few entries u, and a leader that fits."""
-    problem = conditions.problem
-    sides = conditions.sides
-    if sides.parts < BOXES.fewest_parts or problem.followers.hessian is not None:
-        return False
-    if problem.linking().sum() > BOXES.most_variables or conditions.program.constraints:
-        return False
-    if np.bincount(sides.part).max(initial=0) > BOXES.most_sides:
-        return False
-    objective = _objective(conditions)
-    if objective.terms:
-        return False
-    answers = slice(problem.x_count, None)
-    if objective.hessian is not None and objective.hessian[answers, answers].count_nonzero():
-        return False
-    columns = _box_columns(conditions, objective)
-    widths = problem.upper[columns] - problem.lower[columns]
-    is_binary = np.isin(columns, problem.integer) & (widths <= 1)
-    return len(columns) <= BOXES.most_variables and not is_binary.all()
-
-
 @dataclass(frozen=True)
-class Stake:
-    """What the leader has at stake in one half of the followers' answer: y, or the multipliers."""
+class Half:
+    """The leader's terms in one half of the followers' answer: y, or the multipliers."""
 
     prices: Array  # each entry's coefficient in the objective, an affine function of u
     in_rows: Array  # each entry's coefficient in each of the coupling rows
 
 
 class Leader:
-    """Its objective and rows, as terms in x alone and a stake in each half of the answer."""
+    """Its objective and rows, as terms in x alone and terms in each half of the answer."""
 
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, structure: Structure) -> None:
+        conditions = structure.conditions
         layout = conditions.layout
-        objective = _objective(conditions)
-        self.columns = _box_columns(conditions, objective)  # u, within x
+        objective = structure.stated_objective
+        self.columns = structure.boxed_columns  # u, within x
         self.is_integer = np.isin(self.columns, conditions.problem.integer)
         self.constant = objective.constant
         self.cost = objective.linear[layout.x]
@@ -76,14 +56,14 @@ class Leader:
 
         prices = np.c_[objective.linear, on_u]
         in_rows = rows[coupling].toarray().T
-        halves = [layout.y]
+        places = [layout.y]
         if prices[layout.multipliers].any() or in_rows[layout.multipliers].any():
-            halves.append(layout.multipliers)
-        self.stakes = [Stake(prices[half], in_rows[half]) for half in halves]
+            places.append(layout.multipliers)
+        self.halves = [Half(prices[place], in_rows[place]) for place in places]
 
     @property
     def values_multipliers(self) -> bool:
-        return len(self.stakes) > 1
+        return len(self.halves) > 1
 
     def point(self, x: Array) -> Array:
         """(1, u)."""
@@ -99,8 +79,9 @@ class Leader:
 
     def rounded(self, box: Box) -> Box:
         """With whole limits for the integer entries."""
-        lower = np.where(self.is_integer, np.ceil(box.lower - FEASIBILITY), box.lower)
-        upper = np.where(self.is_integer, np.floor(box.upper + FEASIBILITY), box.upper)
+        lower = box.lower.copy()
+        upper = box.upper.copy()
+        round_inwards(lower, upper, self.is_integer, FEASIBILITY)
         if (lower > upper).any():
             raise Declined
         return Box(lower, upper)
@@ -108,23 +89,6 @@ class Leader:
     def affine(self, constants: Array, on_x: Sparse) -> Array:
         """constants + on_x @ x, as functions of u."""
         return np.c_[constants, on_x[:, self.columns].toarray()]
-
-
-def _objective(conditions: Conditions) -> Function:
-    """Of (x, y, m). It is as stated if that keeps the multipliers out of it."""
-    if conditions.problem.uses_duals():
-        return conditions.program.objective
-    return conditions.problem.objective.after(conditions.to_columns)
-
-
-def _box_columns(conditions: Conditions, objective: Function) -> Array:
-    """The entries of x that the followers see, that are in a product, or that are integer."""
-    problem = conditions.problem
-    is_boxed = problem.linking()
-    is_boxed[problem.integer] = True
-    if objective.hessian is not None:
-        is_boxed[objective.hessian[problem.x].nonzero()[0]] = True
-    return np.flatnonzero(is_boxed)
 
 
 def _leader_rows(conditions: Conditions) -> Sparse:

@@ -7,11 +7,6 @@ from ...numerics.effort import WORK_PER_SECOND
 
 @dataclass(frozen=True)
 class BoxSettings:
-    # Where boxes are tried
-    fewest_parts: int = 8  # with fewer, branching on pairs is as quick
-    most_variables: int = 5  # the boxes needed grow exponentially with the entries of u
-    most_sides: int = 200  # of one part, whose algebra is dense
-
     # When the listing of regions gives up
     most_work: float = 10 * WORK_PER_SECOND
     unevenness: float = 5  # one part may take this many times an even share of that

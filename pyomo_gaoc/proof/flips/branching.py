@@ -1,4 +1,4 @@
-"""The rule that runs the enumeration, a turn at a time."""
+"""The rule that runs the enumeration, a visit at a time."""
 
 import sys
 from collections import deque
@@ -8,23 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...fitness.individuals import Fitness
 from ...numerics.arrays import Array
-from ...numerics.effort import WORK_PER_SECOND
-from ...reductions.flips import Flips, find_flips
+from ...plan.context import Context
 from ..branching import BranchingRule, Visit
 from ..frontier import Node
 from .enumeration import Branch, Enumeration
 
-WORK_PER_VISIT = 0.2 * WORK_PER_SECOND
-WORK_TO_FINISH = 4 * WORK_PER_SECOND  # a visit goes on while it keeps the pace to end within this
 BYTES_PER_BRANCH = 300  # of Python's objects, beside the arrays' data
 LONGEST_QUEUE = 2000  # beyond this it goes depth first, to save memory
-
-
-def flip_rules(fitness: Fitness) -> list[BranchingRule]:
-    flips = find_flips(fitness.conditions)
-    return [] if flips is None else [FlipBranching(fitness, flips)]
 
 
 @dataclass(frozen=True)
@@ -39,18 +30,22 @@ class Backlog:
         return len(self.branches) * (BYTES_PER_BRANCH + first.flipped.nbytes + first.free.nbytes)
 
 
-class FlipBranching:
-    def __init__(self, fitness: Fitness, flips: Flips) -> None:
-        self._fitness = fitness
-        self._effort = fitness.effort
+class FlipBranching(BranchingRule):
+    solves_relaxations = False
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        flips = context.structure.flips
+        assert flips is not None
+        self._effort = context.effort
         self._flips = flips
-        integer = fitness.conditions.problem.integer
+        integer = context.conditions.problem.integer
         order = np.argsort(integer)
         self._positions = order[np.searchsorted(integer[order], flips.columns)]
 
     @cached_property
     def _enumeration(self) -> Enumeration:
-        return Enumeration(self._fitness, self._flips)
+        return Enumeration(self.context, self._flips)
 
     def branch(self, visit: Visit) -> list[Node] | None:
         lower = visit.pattern.integer_lower[self._positions]
@@ -61,8 +56,8 @@ class FlipBranching:
         memo = visit.node.memo
         queue = deque(memo.branches if isinstance(memo, Backlog) else [whole])
         weight = _weight(queue)
-        open_sets = self._advance(queue, weight, visit)
-        visit.closed_bound = self._fitness.incumbent.cutoff
+        open_sets = self._advance(queue, visit)
+        visit.closed_bound = self.context.incumbent.cutoff
         children = [self._leaf(visit, flipped) for flipped in open_sets]
         if not queue:
             return children
@@ -70,16 +65,14 @@ class FlipBranching:
         rest = Node(visit.node.bound, visit.pattern, weight=left, memo=Backlog(list(queue)))
         return [rest, *children]
 
-    def _advance(self, queue: deque[Branch], weight: float, visit: Visit) -> list[Array]:
+    def _advance(self, queue: deque[Branch], visit: Visit) -> list[Array]:
         """Breadth first: small sets raise the incumbent early, and rule out the most supersets."""
         enumeration = self._enumeration
         enumeration.open_sets = []
-        end = self._effort.counts.work + WORK_PER_VISIT
+        end = self._effort.counts.work + visit.work
         while queue and self._effort.counts.work < end:
             branch = queue.pop() if len(queue) > LONGEST_QUEUE else queue.popleft()
-            children = enumeration.split(branch)
-            queue += children
-            end += WORK_TO_FINISH * (branch.weight - _weight(children)) / weight
+            queue += enumeration.split(branch)
             if enumeration.open_sets or visit.is_cut_off:
                 break
         return enumeration.open_sets

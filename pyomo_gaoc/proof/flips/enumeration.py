@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...fitness.individuals import Fitness
 from ...numerics.arrays import Array
+from ...plan.context import Context
 from ...reductions.flips import Flips
 from .cubes import Cubes, Survey
 from .examination import Examiner, Finding
@@ -29,12 +29,12 @@ class Branch(NamedTuple):
 
 
 class Enumeration:
-    def __init__(self, fitness: Fitness, flips: Flips) -> None:
+    def __init__(self, context: Context, flips: Flips) -> None:
         self.open_sets: list[Array] = []  # for other rules to settle
-        self._effort = fitness.effort
+        self._effort = context.effort
         self._budget = flips.budget
-        self._cubes = Cubes(len(flips.columns), fitness.effort)
-        self._examiner = Examiner(fitness, flips)
+        self._cubes = Cubes(len(flips.columns), context.effort)
+        self._examiner = Examiner(context, flips)
 
     def split(self, branch: Branch) -> list[Branch]:
         self._effort.counts.nodes += 1

@@ -13,10 +13,10 @@ from functools import lru_cache
 import numpy as np
 
 from ...backends.outcome import Outcome, Status
-from ...fitness.individuals import Fitness
 from ...follower.flipped import FlippedFollowers
 from ...numerics.arrays import Array
 from ...numerics.tolerances import ZERO
+from ...plan.context import Context
 from ...problem.point import Point
 from ...reductions.flips import Flips
 from .leader import FlippedLeader
@@ -33,12 +33,12 @@ class Finding:
 
 
 class Examiner:
-    def __init__(self, fitness: Fitness, flips: Flips) -> None:
-        self._incumbent = fitness.incumbent
-        self._pairs = fitness.conditions.sides.of_pairs
+    def __init__(self, context: Context, flips: Flips) -> None:
+        self._incumbent = context.incumbent
+        self._pairs = context.conditions.sides.of_pairs
         self._budget = flips.budget
-        self._followers = FlippedFollowers(fitness.conditions, flips, fitness.effort)
-        self._leader = FlippedLeader(fitness.conditions, flips, self._followers, fitness.effort)
+        self._followers = FlippedFollowers(context.conditions, flips, context.effort)
+        self._leader = FlippedLeader(context.conditions, flips, self._followers, context.effort)
         self._nothing = np.zeros(len(flips.columns), bool)
         self._ceiling = self._leader.ceiling(self._nothing, self._incumbent.cutoff)
         self._cached_floor = lru_cache(KEPT_FLOORS)(self._solve_floor)
@@ -73,7 +73,7 @@ class Examiner:
             return None
         if answer.value < self._floor(self._nothing):  # it may have risen
             return pinned
-        # Where this answer stays feasible, the followers will not settle for a higher cost.
+        # Where this answer stays feasible, the followers will not accept a higher cost.
         if has_supersets and not self._leader.flips_only_restrict:
             bound = self._leader.bound_on_supersets(flipped, answer.value)
         if has_supersets and bound >= cutoff:

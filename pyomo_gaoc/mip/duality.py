@@ -1,0 +1,107 @@
+"""Strong duality, as linear rows. For each part of the followers (see sides.py) it says
+
+    cost'y + y'(hessian)y + y'(cost_slope x) + m'(on_x x) - limit'm = 0.
+
+Each product of an entry of y or m with its *factor* in x gets a column, which McCormick's (1976)
+inequalities hold. For m >= 0 alone they give the cut of Kleinert, Labbé, Plein & Schmidt (2021).
+They are exact for a binary factor and a bounded partner, and then replace complementarity.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ..numerics.arrays import Array, Sparse
+from ..numerics.intervals import Intervals, activities
+from ..problem.bilevel import Bilevel, Rows
+from ..problem.integers import binaries
+from ..problem.sides import Sides
+
+
+class StrongDuality:
+    """Its rows are on (w, products), where w = (x, y, m) lies within `ranges`."""
+
+    def __init__(self, problem: Bilevel, sides: Sides, ranges: Intervals) -> None:
+        self._problem = problem
+        self._sides = sides
+        self._ranges = ranges
+        self._width = len(ranges.lower)
+        self._part = np.r_[np.zeros(problem.x_count, int), sides.column_part, sides.part]
+        self._partner, self._factors, self._is_exact = self._products()
+        self.count = len(self._partner)  # of products
+
+    def exact_parts(self) -> Array:
+        """Which parts are optimal wherever these rows hold."""
+        is_exact = ~self._quadratic_parts()
+        is_exact[self._part[self._partner[~self._is_exact]]] = False
+        return is_exact
+
+    def has_exact_dual_values(self) -> bool:
+        is_of_multiplier = self._partner >= self._problem.primal_count
+        return bool(self._is_exact[is_of_multiplier].all())
+
+    def dual_values(self) -> Sparse:
+        """For each part, the objective of its dual: limit'm - m'(on_x x)."""
+        is_of_multiplier = self._partner >= self._problem.primal_count
+        weights = np.r_[np.zeros(self._problem.primal_count), self._sides.limit]
+        return self._by_part(np.r_[weights, -1.0 * is_of_multiplier])
+
+    def gaps(self) -> Rows:
+        """Leaving out y'(hessian)y, which is never negative, leaves an inequality."""
+        problem = self._problem
+        weights = np.r_[np.zeros(problem.x_count), problem.followers.cost, -self._sides.limit]
+        matrix = self._by_part(np.r_[weights, np.ones(self.count)])
+        lower = np.where(self._quadratic_parts(), -np.inf, 0.0)
+        return Rows(matrix, lower, np.zeros(len(lower)))
+
+    def envelopes(self) -> list[Rows]:
+        factor = activities(self._factors, self._ranges)
+        partner = self._ranges[self._partner]
+        return [
+            self._envelope(factor.lower, partner.lower, sign=1),
+            self._envelope(factor.upper, partner.upper, sign=1),
+            self._envelope(factor.lower, partner.upper, sign=-1),
+            self._envelope(factor.upper, partner.lower, sign=-1),
+        ]
+
+    def _envelope(self, factor_end: Array, partner_end: Array, sign: int) -> Rows:
+        """sign (factor - its end)(partner - its end) >= 0, where both ends are finite."""
+        kept = np.flatnonzero(np.isfinite(factor_end) & np.isfinite(partner_end))
+        factor_end = factor_end[kept]
+        partner_end = partner_end[kept]
+        partners = sparse.eye_array(self._width, format="csr")[self._partner[kept]]
+        on_columns = sparse.diags_array(factor_end) @ partners
+        on_columns += sparse.diags_array(partner_end) @ self._factors[kept]
+        on_products = sparse.eye_array(self.count, format="csr")[kept]
+        matrix = sign * sparse.hstack([-on_columns, on_products], format="csr")
+        return Rows(matrix, -sign * factor_end * partner_end, np.full(len(kept), np.inf))
+
+    def _products(self) -> tuple[Array, Sparse, Array]:
+        """Each one's partner, its factor, and whether its envelope is exact."""
+        problem = self._problem
+        ranges = self._ranges
+        entries = sparse.vstack([problem.followers.cost_slope, self._sides.on_x], format="coo")
+        entries.eliminate_zeros()
+        partner = problem.x_count + entries.row
+        is_binary = binaries(ranges.lower, ranges.upper, problem.integer)
+        is_fixed = ranges.lower == ranges.upper
+        is_exact = (is_binary | is_fixed)[entries.col] & ranges.is_finite[partner]
+
+        # An exact entry is a product of its own. A partner's other entries share one.
+        keys = np.where(is_exact, self._width + np.arange(entries.nnz), partner)
+        _, first, product = np.unique(keys, return_index=True, return_inverse=True)
+        shape = (len(first), self._width)
+        factors = sparse.csr_array((entries.data, (product, entries.col)), shape=shape)
+        return partner[first], factors, is_exact[first]
+
+    def _quadratic_parts(self) -> Array:
+        is_quadratic = np.zeros(self._sides.parts, bool)
+        if (hessian := self._problem.followers.hessian) is not None:
+            is_quadratic[self._sides.column_part[hessian.nonzero()[0]]] = True
+        return is_quadratic
+
+    def _by_part(self, weights: Array) -> Sparse:
+        """A row for each part, with the weights of its columns and products."""
+        part = np.r_[self._part, self._part[self._partner]]
+        used = np.flatnonzero(weights)
+        shape = (self._sides.parts, len(weights))
+        return sparse.csr_array((weights[used], (part[used], used)), shape=shape)

@@ -1,0 +1,182 @@
+"""The optimality conditions with complementarity, as tight as the derived ranges make them.
+
+A pair that the ranges leave open gets a binary if its slack and its multiplier are both
+bounded, and an SOS1 constraint if not. The columns are (x, y, m), then the products of
+duality.py, the binaries, and the slacks of the SOS1 pairs.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..expressions.function import Function
+from ..numerics.arrays import Array, Sparse
+from ..numerics.intervals import LARGEST_BOUND, Intervals
+from ..numerics.tolerances import RANGE_MARGIN, ZERO
+from ..plan.context import Context
+from ..problem.bilevel import Rows
+from ..problem.integers import round_inwards
+from ..problem.mip import MixedProgram
+from ..problem.pattern import Pattern
+from ..problem.point import Point
+from ..problem.program import Program
+from ..reductions.conditions import Conditions
+from ..reductions.opposition import opposition
+from .duality import StrongDuality
+from .ladders import ladder_rows
+from .lattice import Lattice, value_lattice
+from .networks import Network
+from .ranges import Ranges
+
+SMALLEST_BIG_M = 1e-3  # a smaller one would be near a solver's tolerances
+WORK_TO_BUILD = 10_000
+WORK_PER_ENTRY = 1
+
+
+class Formulation:
+    """`mixed` has the optimal value of the bilevel problem, and its optimal x.
+
+    Within a pattern that decides some pairs it may miss points, and is for searching only.
+    """
+
+    def __init__(self, context: Context, within: Pattern | None = None) -> None:
+        self._plan = context.plan
+        conditions = context.conditions
+        effort = context.effort
+        problem = conditions.problem
+        if not conditions.has_multipliers:
+            conditions = Conditions(problem, with_multipliers=True)
+        self._conditions = conditions
+        sides = conditions.sides
+        effort.spend(WORK_TO_BUILD + WORK_PER_ENTRY * conditions.program.matrix.nnz)
+
+        within = within or conditions.root()
+        ranges = Ranges(problem, sides, within, effort, Network in self._plan)
+        multipliers = ranges.multipliers()
+        self._most_slack = ranges.slacks().upper[sides.of_pairs]
+        self._most_multiplier = multipliers.upper[sides.of_pairs]
+        released = self._most_multiplier <= ZERO
+        tight = (self._most_slack <= ZERO) | (multipliers.lower[sides.of_pairs] > RANGE_MARGIN)
+        decided = replace(within, tight=tight | within.tight, released=released | within.released)
+        self._tight = decided.tight
+        self._bounds = Intervals(*conditions.bounds(decided))
+        self._bounds[conditions.layout.primal].narrow(ranges.primal)
+        self._bounds[conditions.layout.multipliers].narrow(multipliers)
+        round_inwards(self._bounds.lower, self._bounds.upper, problem.integer, RANGE_MARGIN)
+
+        self._duality = StrongDuality(problem, sides, self._bounds[conditions.layout.columns])
+        self._opposition = None
+        if opposition in self._plan and self._duality.has_exact_dual_values():
+            self._opposition = context.structure.opposition
+        is_open = decided.undecided & ~self._duality.exact_parts()[sides.part[sides.of_pairs]]
+        is_open &= self._opposition is None
+        is_bounded = np.maximum(self._most_slack, self._most_multiplier) < LARGEST_BOUND
+        self._with_binary = np.flatnonzero(is_open & is_bounded)
+        self._exclusive = np.flatnonzero(is_open & ~is_bounded)
+
+        self.open_pairs = int(is_open.sum())
+
+        self._first_binary = conditions.program.width + self._duality.count
+        self._first_slack = self._first_binary + len(self._with_binary)
+        self._width = self._first_slack + len(self._exclusive)
+        self.mixed = self._assemble()
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        if self._opposition is None or value_lattice not in self._plan:
+            return Lattice()
+        return value_lattice(self._conditions.problem, self._conditions.sides, self._opposition)
+
+    def point(self, columns: Array) -> Point:
+        """The inverse of this reduction. Against an opposite leader, y need not be optimal."""
+        layout = self._conditions.layout
+        sides = self._conditions.sides
+        primal = columns[layout.primal]
+        multipliers = columns[layout.multipliers]
+        tight = (multipliers > np.maximum(sides.slacks(primal), ZERO))[sides.of_pairs]
+        tight |= self._tight
+        tight[self._with_binary] = np.round(columns[self._first_binary : self._first_slack]) == 1
+        return Point(primal, multipliers, tight)
+
+    def _assemble(self) -> MixedProgram:
+        conditions = self._conditions
+        program = conditions.program
+        rows = self._bounds[program.rows]
+        blocks = [Rows(program.matrix, rows.lower, rows.upper), *self._duality.envelopes()]
+        if self._opposition is None:
+            blocks += [self._duality.gaps(), *self._binary_rows(), self._slack_rows()]
+        matrix = sparse.vstack([self._widened(block.matrix) for block in blocks], format="csr")
+        matrix.eliminate_zeros()
+
+        own = self._bounds[program.columns]
+        free = np.full(self._duality.count, np.inf)
+        lower = np.r_[own.lower, -free, np.zeros(self._width - self._first_binary)]
+        upper = np.r_[own.upper, free, np.ones(len(self._with_binary))]
+        upper = np.r_[upper, self._most_slack[self._exclusive]]
+        lower = np.concatenate([lower, *(block.lower for block in blocks)])
+        upper = np.concatenate([upper, *(block.upper for block in blocks)])
+
+        padding = sparse.eye_array(program.width, self._width, format="csr")
+        constraints = [each.after(padding) for each in program.constraints]
+        objective = self._objective()
+        binaries = np.arange(self._first_binary, self._first_slack)
+        slacks = np.arange(self._first_slack, self._width)
+        return MixedProgram(
+            Program(objective, matrix, tuple(constraints)),
+            lower,
+            upper,
+            integer=np.r_[conditions.problem.integer, binaries].astype(int),
+            exclusive=np.c_[slacks, conditions.layout.multipliers.start + self._exclusive],
+        )
+
+    def _objective(self) -> Function:
+        """A leader that wants the followers' cost high wants what their duals want."""
+        if self._opposition is None:
+            program = self._conditions.program
+            return program.objective.after(self._unit_rows(0, program.width))
+        problem = self._conditions.problem
+        only_x = sparse.eye_array(problem.column_count, problem.x_count)
+        own = problem.objective.after(only_x @ self._unit_rows(0, problem.x_count))
+        linear = own.linear - self._opposition @ self._widened(self._duality.dual_values())
+        has_products = own.hessian is not None and own.hessian.nnz > 0
+        return Function(own.constant, linear, own.hessian if has_products else None)
+
+    def _binary_rows(self) -> list[Rows]:
+        """z <= most z (1 - binary), and r <= most r binary; and the order of the binaries."""
+        sides = self._conditions.sides
+        pairs = self._with_binary
+        binaries = self._unit_rows(self._first_binary, len(pairs))
+        unlimited = np.full(len(pairs), -np.inf)
+
+        most = np.maximum(self._most_slack[pairs], SMALLEST_BIG_M)
+        matrix = self._widened(sides.matrix[pairs]) + sparse.diags_array(most) @ binaries
+        on_slacks = Rows(matrix, unlimited, sides.limit[pairs] + most)
+
+        most = np.maximum(self._most_multiplier[pairs], SMALLEST_BIG_M)
+        multipliers = self._unit_rows(self._conditions.layout.multipliers.start, sides.pairs)
+        matrix = multipliers[pairs] - sparse.diags_array(most) @ binaries
+        on_multipliers = Rows(matrix, unlimited, np.zeros(len(pairs)))
+
+        if ladder_rows not in self._plan:
+            return [on_slacks, on_multipliers]
+        by_pair = sparse.eye_array(sides.pairs, format="csc")[:, pairs].tocsr() @ binaries
+        ladders = ladder_rows(self._conditions.problem, sides, multipliers, by_pair)
+        return [on_slacks, on_multipliers, *ladders]
+
+    def _slack_rows(self) -> Rows:
+        sides = self._conditions.sides
+        pairs = self._exclusive
+        matrix = self._widened(sides.matrix[pairs]) - self._unit_rows(self._first_slack, len(pairs))
+        return Rows(matrix, sides.limit[pairs], sides.limit[pairs])
+
+    def _unit_rows(self, first: int, count: int) -> Sparse:
+        """Rows that pick a run of columns."""
+        entries = (np.ones(count), first + np.arange(count), np.arange(count + 1))
+        return sparse.csr_array(entries, shape=(count, self._width))
+
+    def _widened(self, matrix: Sparse) -> Sparse:
+        matrix = sparse.csr_array(matrix)
+        entries = (matrix.data, matrix.indices, matrix.indptr)
+        return sparse.csr_array(entries, shape=(matrix.shape[0], self._width))

@@ -1,0 +1,1 @@
+"""Hold a point, or a claim, against the user's own model."""

@@ -1,0 +1,70 @@
+"""Refuse the leaders whose worst case over the followers' ties is not a linear program."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...reductions.exposure import is_equality, is_linear_in_y, is_reacting
+from ..errors import ModelError
+from ..reading.levels import LEADER
+from ..reading.ownership import Ownership
+from ..reading.reader import Reader
+from ..rules.nonlinear_terms import NonlinearTerm
+from ..translation import Translation
+
+
+def check_pessimistic(translation: Translation) -> None:
+    extraction = translation.extraction
+    for price in extraction.variables[translation.scaled.duals]:
+        raise ModelError(
+            f"ties='pessimistic' takes no leader that uses a dual, like '{price.name}'. "
+            "Only ties='optimistic' does."
+        )
+    problem = translation.conditions.problem
+    for component, function in zip(extraction.leader_statements, problem.functions, strict=True):
+        if not is_linear_in_y(function.expanded(), problem):
+            raise ModelError(
+                f"ties='pessimistic' needs a leader that is linear in the follower's variables "
+                f"at a fixed x, with factors that are linear in x, and '{component.name}' is not"
+                f"{_find(component, extraction.ownership)} With ties='optimistic', follower_unique "
+                "says whether the follower has ties at the point that is found."
+            )
+    _check_nothing_waits_for_y(translation)
+
+
+def _find(component: Any, ownership: Ownership) -> str:
+    """The end of a sentence that names the term at fault, with a remedy if there is one."""
+
+    def is_followers(variable: Any) -> bool:
+        return ownership.owner(variable) != LEADER
+
+    body = component.expr if component.ctype is pyo.Objective else component.body
+    terms, nonlinear = Reader().terms(body)
+    if nonlinear and (term := NonlinearTerm.worst_of(nonlinear, is_followers)).own:
+        advice = " Constrain a new variable to equal the factor in x."
+        return f": it has {term}.{advice if term.is_price_times_quantity() else ''}"
+    for factors in terms.products:
+        first, second = (next(filter(is_followers, each.variables), None) for each in factors)
+        if first is not None and second is not None:
+            return f": it has the product {first.name}*{second.name}."
+    return "."  # the term is in a variable that an equality defines by the follower's
+
+
+def _check_nothing_waits_for_y(translation: Translation) -> None:
+    """The leader chooses x before it knows y. Presolve has removed what y plainly defines."""
+    problem = translation.conditions.problem
+    can_wait = ~problem.linking()
+    can_wait[problem.integer] = False
+    for number in np.flatnonzero(is_reacting(problem) & is_equality(problem)):
+        if number < len(problem.rows):
+            is_used = problem.rows.matrix[[number]].toarray()[0] != 0
+        else:
+            is_used = problem.constraints[number - len(problem.rows)].body.support()
+        for column in np.flatnonzero(is_used[problem.x] & can_wait):
+            name = translation.primal_variables()[column].name
+            raise ModelError(
+                f"An equality ties the leader's '{name}' to the follower's variables, but with "
+                "ties='pessimistic' the leader decides before it knows the follower's answer. "
+                "If the variable only names a quantity, make it an Expression."
+            )

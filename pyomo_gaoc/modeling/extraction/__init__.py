@@ -1,0 +1,1 @@
+"""Turn what was read into the arrays of a bilevel problem."""

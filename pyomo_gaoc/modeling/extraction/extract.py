@@ -1,0 +1,129 @@
+"""From a Pyomo model to arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...expressions.compact import Constraint
+from ...numerics.arrays import Array
+from ...numerics.effort import Effort
+from ...numerics.tolerances import INTEGRALITY
+from ...problem.bilevel import Bilevel
+from ...problem.integers import round_inwards
+from ..reading.levels import Level
+from ..reading.ownership import Ownership
+from ..reading.statement import read_bounds
+from ..rules import refusals
+from .columns import Columns
+from .followers import RowParts, read_followers, row_parts, without_switches
+from .statements import Statements
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """The problem in the model's own units, and the component behind each part of it."""
+
+    ownership: Ownership
+    problem: Bilevel
+    variables: list[Any]  # the columns (x, y, d)
+    leader_rows: list[Any]  # or DualOf variables, for their bounds
+    leader_constraints: list[Any]  # the nonlinear ones
+    follower_rows: list[Any]  # a constraint with a switch is behind several
+    row_sense: Array  # of each follower row's objective: 1 to minimise, -1 to maximise
+    unused_duals: list[tuple[Any, int]]  # DualOf variables that are no columns, and their rows
+    hidden: list[Any]  # variables that stand for products, and are no part of the model
+    parts: RowParts
+
+    @property
+    def sense(self) -> int:
+        return int(self.ownership.leader.objective.sense)
+
+    @property
+    def switched_rows(self) -> list[Any]:
+        """The followers' constraints in which a binary multiplies a variable."""
+        return [self.follower_rows[row] for row in self.parts.suffixes]
+
+    @property
+    def leader_statements(self) -> list[Any]:
+        """The component behind each of the problem's functions."""
+        return [self.ownership.leader.objective, *self.leader_constraints]
+
+    @property
+    def quadratic_follower(self) -> Level | None:
+        """One whose objective is quadratic, if there is any."""
+        followers = self.problem.followers
+        if followers.hessian is None:
+            return None
+        return self.ownership.followers[followers.column_owner[followers.hessian.indices[0]]]
+
+    @property
+    def limited_components(self) -> list[Any]:
+        """All that can have limits: (x, y), the followers' rows, then the leader's."""
+        primal = self.variables[self.problem.primal]
+        return primal + self.follower_rows + self.leader_rows + self.leader_constraints
+
+
+def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> Extraction:
+    """Raises ModelError for a model outside the class."""
+    ownership = Ownership(model, follower)
+    effort = effort or Effort()
+    statements = Statements(ownership, effort)
+    columns = Columns(statements.primal + statements.hidden, statements.duals, ownership)
+    _check_columns(columns, ownership)
+
+    lower, upper, integer = _bounds(columns)
+    linear = [row for row in statements.leader_rows if row.is_linear]
+    nonlinear = [row for row in statements.leader_rows if not row.is_linear]
+    followers = read_followers(statements, columns, ownership)
+    senses = np.array([float(level.objective.sense) for level in ownership.followers])
+    row_sense = senses[statements.row_owner]
+    dual_rows = np.array([statements.dual_row[id(each)] for each in statements.duals], int)
+    problem = Bilevel(
+        lower=lower,
+        upper=upper,
+        integer=integer,
+        objective=columns.compact(statements.objective)
+        .expanded()
+        .times(float(ownership.leader.objective.sense)),
+        rows=columns.rows(linear),
+        constraints=tuple(
+            Constraint(columns.compact(row), row.lower, row.upper) for row in nonlinear
+        ),
+        followers=followers,
+        dual_rows=dual_rows,
+        dual_factor=row_sense[dual_rows],
+    )
+    unswitched = without_switches(problem, statements, columns, ownership, effort)
+    origin = unswitched.origin
+    return Extraction(
+        ownership=ownership,
+        problem=unswitched.problem,
+        variables=columns.variables,
+        leader_rows=[row.component for row in linear],
+        leader_constraints=[row.component for row in nonlinear],
+        follower_rows=[statements.follower_rows[row].component for row in origin.tolist()],
+        row_sense=row_sense[origin],
+        unused_duals=[
+            (each, int(origin.searchsorted(statements.dual_row[id(each)])))
+            for each in statements.unused_duals
+        ],
+        hidden=statements.hidden,
+        parts=row_parts(unswitched, statements),
+    )
+
+
+def _check_columns(columns: Columns, ownership: Ownership) -> None:
+    for number in np.setdiff1d(np.arange(len(ownership.followers)), columns.level):
+        raise refusals.refuse_without_variables(ownership.followers[number])
+    for variable in columns.variables[columns.primal]:
+        refusals.check_domain(variable, ownership)
+
+
+def _bounds(columns: Columns) -> tuple[Array, Array, Array]:
+    """The lower and upper bounds of (x, y), and the indices of the integer entries."""
+    bounds = np.array([read_bounds(each) for each in columns.variables[columns.primal]])
+    lower, upper = bounds.T.copy()
+    integer = np.flatnonzero([each.is_integer() for each in columns.variables[columns.x]])
+    round_inwards(lower, upper, integer, INTEGRALITY)
+    return lower, upper, integer

@@ -1,0 +1,66 @@
+"""Find the switches in a follower's row: the leader's binaries that multiply other variables."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ..reading.levels import LEADER
+from ..reading.ownership import Ownership
+from ..reading.statement import Statement, read_bounds
+from ..reading.terms import Terms
+from ..rules import refusals
+
+
+def by_switch(row: Statement, ownership: Ownership) -> Statement:
+    """The same row, with one product for each switch: the switch, times a sum."""
+    if math.isinf(row.lower) and math.isinf(row.upper):  # it limits nothing
+        return replace(row, terms=replace(row.terms, products=[]))
+    sums: dict[int, tuple[Terms, Terms]] = {}  # by the switch's id
+    for first, second, weight in _multiplied_out(row.terms):
+        candidates = [each for each in (first, second) if _is_switch(each, ownership)]
+        if not candidates:
+            raise refusals.refuse_product(row, first, second, ownership)
+        switch = max(candidates, key=lambda each: id(each) in sums)  # the fewer, the better
+        other = second if switch is first else first
+        _, switched = sums.setdefault(id(switch), (Terms(0.0, [switch], [1.0]), Terms()))
+        switched.variables.append(other)
+        switched.coefficients.append(weight)
+    return replace(row, terms=replace(row.terms, products=list(sums.values())))
+
+
+def name_products(row: Statement) -> tuple[Statement, list[Statement]]:
+    """Put a new variable in each product's place. Also returns the rows that define those."""
+    linear = Terms(row.terms.constant)
+    linear.add_linear_part(row.terms, 1.0)
+    definitions = []
+    for switch, switched in row.terms.products:
+        variable = pyo.Var(name=f"{row.component.name}.{switch.variables[0].name}")
+        variable.construct()
+        linear.variables.append(variable)
+        linear.coefficients.append(1.0)
+        difference = Terms(0.0, [variable], [-1.0], [(switch, switched)])
+        definitions.append(Statement(row.component, difference, 0.0, 0.0))
+    return replace(row, terms=linear), definitions
+
+
+def _multiplied_out(terms: Terms) -> list[tuple[Any, Any, float]]:
+    """Each pair of variables with its weight, unless that cancels."""
+    pairs: dict[frozenset[int], tuple[Any, Any]] = {}
+    weights: dict[frozenset[int], float] = defaultdict(float)
+    for left, right in terms.products:
+        for (first, one), (second, other) in product(left.entries(), right.entries()):
+            key = frozenset((id(first), id(second)))
+            pairs.setdefault(key, (first, second))
+            weights[key] += one * other
+    return [(*pairs[key], weight) for key, weight in weights.items() if weight]
+
+
+def _is_switch(variable: Any, ownership: Ownership) -> bool:
+    if ownership.owner(variable) != LEADER or not variable.is_integer():
+        return False
+    lower, upper = read_bounds(variable)
+    return lower > -1 and upper < 2

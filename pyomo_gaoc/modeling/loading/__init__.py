@@ -1,0 +1,1 @@
+"""Hand a solve's point and duals back to Pyomo."""

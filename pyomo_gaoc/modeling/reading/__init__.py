@@ -1,0 +1,1 @@
+"""Read a Pyomo model: its levels, who owns what, and its expressions."""

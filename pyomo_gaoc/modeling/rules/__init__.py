@@ -1,0 +1,1 @@
+"""The class of models that is taken, and what to say of the others."""

@@ -1,0 +1,214 @@
+"""The class of models that the solver takes, and what to write instead of anything else."""
+
+import math
+from typing import Any
+
+from ..components import is_dual
+from ..errors import ModelError, quoted
+from ..reading.levels import LEADER, Level
+from ..reading.ownership import Ownership
+from ..reading.statement import Statement
+from .nonlinear_terms import NonlinearTerm
+
+MOST_COMPONENTS = 2_000_000  # variables, and constraints
+MOST_NONZEROS = 20_000_000
+USE_A_COPY = (  # the leader then chooses nothing: the equality decides the copy
+    "put a new variable of the leader's in its place, and make the two equal in a constraint of "
+    "the leader's"
+)
+
+
+def check_size(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise ModelError(f"The model has over {limit:,} {what}, which is gaoc's limit. Reduce it.")
+
+
+def check_product_sizes(statement: Statement) -> None:
+    for left, right in statement.terms.products:
+        if len(left.variables) * len(right.variables) <= MOST_NONZEROS:
+            continue
+        if len(left.merged().variables) * len(right.merged().variables) > MOST_NONZEROS:
+            raise ModelError(
+                f"'{statement.component.name}' multiplies long sums, which gives over "
+                f"{MOST_NONZEROS:,} nonzeros. Define a variable equal to each, and multiply those."
+            )
+
+
+def check_follower_row(row: Statement, ownership: Ownership) -> None:
+    if not row.nonlinear:
+        return
+    number = ownership.owner(row.component)
+    term = _refused_term(row, number, ownership)
+    advice = ""
+    if not term.own:
+        advice = " Define a variable of the leader's equal to that term, and use it here."
+    elif term.is_curve():
+        advice = _if_the_limit_is_convex(row)
+    raise ModelError(
+        f"Follower constraint '{row.component.name}' has {term}, but must be linear, "
+        f"except that one binary of the leader's may multiply a variable.{advice}"
+        f"{_if_misplaced(term, ownership.followers[number])}"
+    )
+
+
+def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership) -> ModelError:
+    """Neither factor is a binary of the leader's."""
+    number = ownership.owner(row.component)
+    for variable in (first, second):
+        if _is_foreign(variable, number, ownership):
+            return refuse_foreign(row, variable, ownership)
+    leaders = [each for each in (first, second) if ownership.owner(each) == LEADER]
+    if not leaders:
+        variables = [first] if first is second else [first, second]
+        advice = _if_the_limit_is_convex(row)
+        advice += if_the_leader_decides(variables, ownership.followers[number])
+    elif len(leaders) == 1:
+        advice = (
+            f" If '{leaders[0].name}' is only ever 0 or 1, give it the domain Binary. If a few "
+            "levels will do, write in its place the sum of each level times a Binary of its own, "
+            "and let the leader choose one."
+        )
+    else:
+        advice = " Define a leader variable equal to the product, and use that."
+    rule = "only a binary of the leader's may multiply a variable there"
+    if len(leaders) != 1:
+        rule = "it must be linear"
+    return ModelError(
+        f"Follower constraint '{row.component.name}' has the product {first.name}*{second.name}, "
+        f"but {rule}.{advice}"
+    )
+
+
+def refuse_missing_bound(row: Statement, variable: Any, is_upper: bool) -> ModelError:
+    ((switch, _),) = row.terms.products
+    return ModelError(
+        f"'{variable.name}' needs {'an upper' if is_upper else 'a lower'} bound, since "
+        f"'{switch.variables[0].name}' multiplies it in follower constraint "
+        f"'{row.component.name}', and the follower's own constraints imply none. "
+        "Give it one that the follower never needs to pass."
+    )
+
+
+def check_follower_objective(objective: Statement, number: int, ownership: Ownership) -> None:
+    variables = (each for argument in objective.arguments for each in argument.variables)
+    if not any(ownership.owner(each) == number for each in variables):
+        return
+    term = _refused_term(objective, number, ownership)
+    if term.is_price_times_quantity():
+        advice = (
+            f"Define a variable of the leader's equal to the factor in {quoted(term.others)}, "
+            "and multiply by that."
+        )
+    elif term.is_curve():
+        shape = "convex" if term.weight * int(objective.component.sense) > 0 else "concave"
+        advice = f"If that term is {shape}, linear pieces can approximate it."
+    else:
+        advice = "For a convex follower, give its optimality conditions to a global solver."
+    raise ModelError(
+        f"Follower objective '{objective.component.name}' has {term}, but a term in the follower's "
+        f"variables must be (a + b * x) * y, or a constant times two of them. {advice}"
+        f"{_if_misplaced(term, ownership.followers[number])}"
+    )
+
+
+def check_domain(variable: Any, ownership: Ownership) -> None:
+    if variable.is_continuous():
+        return
+    if (owner := ownership.owner(variable)) != LEADER:
+        kind = "integer" if variable.is_integer() else "discrete"
+        raise ModelError(
+            f"Follower variable '{variable.name}' is {kind}, but a follower's must be continuous. "
+            "Relaxing it may change the follower's answers: such a model is for a mixed-integer "
+            f"bilevel solver.{if_the_leader_decides([variable], ownership.followers[owner])}"
+        )
+    if not variable.is_integer():
+        raise ModelError(
+            f"Variable '{variable.name}' has a domain that is no range of reals or integers. "
+            "Use Integers with bounds, or one Binary for each value."
+        )
+
+
+def refuse_without_variables(level: Level) -> ModelError:
+    return ModelError(
+        f"No unfixed variable is used by {level.name}. "
+        f"{level.how_to_own} the variables that it decides, and leave them unfixed."
+    )
+
+
+def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) -> ModelError:
+    """A follower uses a variable that is neither its own nor a decision of the leader's."""
+    if is_dual(variable):
+        found = "a DualOf. Only the leader may use duals"
+    else:
+        found = (
+            f"a variable of {ownership.followers[ownership.owner(variable)].name}. "
+            "Followers must be independent, but for products in their objectives"
+        )
+    return ModelError(
+        f"'{statement.component.name}' belongs to a follower but uses '{variable.name}', {found}. "
+        f"If the follower takes it as given, {USE_A_COPY}."
+    )
+
+
+def refuse_unequal_rivals(own: Any, rival: Any, ownership: Ownership) -> ModelError:
+    first = ownership.followers[ownership.owner(own)].objective
+    second = ownership.followers[ownership.owner(rival)].objective
+    return ModelError(
+        f"The product {own.name}*{rival.name} weighs differently in '{first.name}' and in "
+        f"'{second.name}'. Followers must be independent, or rivals to whom each such product "
+        "costs the same, as in a Cournot market. If positive factors on the objectives make all "
+        "of them do so, multiply by those, which changes no answer. Otherwise, wherever a follower "
+        f"uses a rival's variable, {USE_A_COPY}."
+    )
+
+
+def refuse_nonconvex(variables: list[Any], ownership: Ownership) -> ModelError:
+    """The followers' cost curves down in these variables."""
+    owners = sorted({ownership.owner(each) for each in variables})
+    levels = [ownership.followers[owner] for owner in owners]
+    objectives = [level.objective for level in levels]
+    if len(levels) > 1:
+        return ModelError(
+            f"Follower objectives {quoted(objectives)} are together not convex in "
+            f"{quoted(variables)}, so the rivals' equilibria are no convex set. Each follower's "
+            "own squares must outweigh its products with its rivals' variables."
+        )
+    is_minimised = objectives[0].is_minimizing()
+    shape = "minimised but not convex" if is_minimised else "maximised but not concave"
+    return ModelError(
+        f"Follower objective '{objectives[0].name}' is {shape} in {quoted(variables)}. Check its "
+        f"sense and the signs of its squares.{if_the_leader_decides(variables, levels[0])}"
+    )
+
+
+def if_the_leader_decides(variables: list[Any], level: Level) -> str:
+    """A sentence to end a refusal whose cause may be a variable on the wrong level."""
+    which = f"'{variables[0].name}'" if len(variables) == 1 else f"one of {quoted(variables)}"
+    remedy = "list it in fixed=" if level.is_submodel else "declare it outside the follower"
+    return f" If the leader decides {which}, {remedy}."
+
+
+def _refused_term(statement: Statement, number: int, ownership: Ownership) -> NonlinearTerm:
+    """The nonlinear term to name. Raises ModelError if it has a variable that it may not use."""
+    term = NonlinearTerm.worst_of(statement.nonlinear, lambda each: ownership.owner(each) == number)
+    for variable in term.others:
+        if _is_foreign(variable, number, ownership):
+            raise refuse_foreign(statement, variable, ownership)
+    return term
+
+
+def _is_foreign(variable: Any, number: int, ownership: Ownership) -> bool:
+    return is_dual(variable) or ownership.owner(variable) not in (LEADER, number)
+
+
+def _if_the_limit_is_convex(row: Statement) -> str:
+    """A sentence of advice, but none for a row with two sides, which cannot be convex."""
+    if math.isfinite(row.lower) and math.isfinite(row.upper):
+        return ""
+    return " If the constraint is convex, linear pieces can approximate it."
+
+
+def _if_misplaced(term: NonlinearTerm, level: Level) -> str:
+    """A sentence of advice, if the term may have a variable that was meant for the leader."""
+    is_likely = len(term.own) > 1 or (term.own and level.is_submodel)
+    return if_the_leader_decides(term.own, level) if is_likely else ""

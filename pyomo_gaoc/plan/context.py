@@ -1,0 +1,97 @@
+"""What the engines on one core share."""
+
+import math
+from collections import deque
+from functools import cached_property
+
+from ..backends.highs import cold_work
+from ..backends.outcome import LocalSolvers, Outcome
+from ..fitness.choice import choose_evaluator
+from ..fitness.evaluator import Evaluator
+from ..fitness.incumbent import Incumbent
+from ..fitness.individuals import Fitness
+from ..fitness.linear import LinearEvaluator
+from ..fitness.proposed import ProposedEvaluator
+from ..fitness.quadratic import QuadraticEvaluator
+from ..follower.choice import choose_follower_solver
+from ..follower.protocol import FollowerSolver
+from ..numerics.arrays import Array
+from ..numerics.effort import Effort
+from .entries import Plan
+from .structure import Structure
+
+KEPT_LEADS = 8
+KEPT_FINDS = 2
+
+
+class Context:
+    """Each solver is built when it is first asked for."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        plan: Plan,
+        effort: Effort,
+        incumbent: Incumbent,
+        local_solvers: LocalSolvers | None = None,
+    ) -> None:
+        self.structure = structure
+        self.conditions = structure.conditions
+        self.problem = structure.problem
+        self.plan = plan
+        self.effort = effort
+        self.incumbent = incumbent
+
+        # Places for the search to breed from, each of which begins with (x, y).
+        self.leads: deque[Array] = deque(maxlen=KEPT_LEADS)  # solutions of the tree's relaxations
+        self.finds: deque[Array] = deque(maxlen=KEPT_FINDS)  # good points from other engines
+
+        self.root: Outcome | None = None  # of the relaxation that decides no pair, once solved
+        self.root_work = cold_work(self.conditions.program.matrix)  # a guess, until then
+        self.noted_bound = -math.inf
+        self._local_solvers = local_solvers
+
+    @cached_property
+    def followers(self) -> FollowerSolver:
+        return choose_follower_solver(self.conditions, self.effort)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """The solver of relaxations."""
+        local = self._local_solvers(self.effort) if self._local_solvers else None
+        is_convex = self.structure.convex_leader
+        return choose_evaluator(self.conditions.program, self.effort, is_convex, local)
+
+    @cached_property
+    def fitness(self) -> Fitness:
+        """The solver of individuals, whose points a leader_solver must propose if there is one."""
+        evaluator = self.evaluator
+        if self._local_solvers and isinstance(evaluator, LinearEvaluator | QuadraticEvaluator):
+            # Its start is the optimum, so that is the answer where it fails.
+            proposer = self._local_solvers(self.effort, stand_in=lambda lower, upper, start: start)
+            evaluator = ProposedEvaluator(self.conditions.program, evaluator, proposer)
+        return Fitness(self.conditions, evaluator, self.followers, self.incumbent, self.effort)
+
+    @property
+    def work_to_root(self) -> float:
+        return self.root_work if self.root is None else 0.0
+
+    def solve_root(self) -> Outcome:
+        if self.root is None:
+            counts = self.effort.counts
+            before = counts.work
+            with self.effort.charging("root"):
+                root = self.evaluator.relax(self.conditions.lower, self.conditions.upper, math.inf)
+                self.root = root
+                self.root_work = counts.work - before
+                if self.plan.provers:
+                    counts.nodes += 1
+                    self.note_bound(root.bound)
+        return self.root
+
+    def note_bound(self, bound: float) -> None:
+        """Credit any rise of the run's bound to the mechanism that is at work."""
+        bound = min(bound, self.incumbent.value)
+        if bound > self.noted_bound:
+            self.effort.ledger.note_bound(self.noted_bound, bound)
+            self.noted_bound = bound

@@ -1,0 +1,1 @@
+"""The critical regions of two leader's variables, as polygons to draw."""

@@ -1,0 +1,165 @@
+"""Every mechanism, with the facts that it needs. A plan is the part that suits a problem."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..mip.ladders import ladder_rows
+from ..mip.lattice import value_lattice
+from ..mip.networks import Network
+from ..numerics.effort import Effort
+from ..plan.entries import Entry, Plan
+from ..plan.structure import Structure as S
+from ..problem.bilevel import Bilevel
+from ..proof.blind import BlindBranching
+from ..proof.boxes.rule import BoxBranching
+from ..proof.chains import ChainBranching
+from ..proof.dives import DiveBranching
+from ..proof.fixed_parts import FixedParts
+from ..proof.flips.branching import FlipBranching
+from ..proof.integers import FractionBranching, NarrowLinks
+from ..proof.mip import MipProver
+from ..proof.opposite import FallbackBound
+from ..proof.ties import TiePairs, WorstAnswers
+from ..proof.tree_prover import TreeProver
+from ..proof.value_cut import ValueCut
+from ..reductions.big_m import shrink_big_ms
+from ..reductions.bounds import tighten_bounds
+from ..reductions.composition import Reduction
+from ..reductions.constant_parts import solve_constant_parts
+from ..reductions.decided import drop_redundant_sides, hold_decided_bounds
+from ..reductions.definitions import substitute_definitions
+from ..reductions.elimination import remove_constants
+from ..reductions.lifting import lifted
+from ..reductions.magnification import magnified
+from ..reductions.opposition import opposition
+from ..search.attacks import CutOffAnswers, SwapFlip
+from ..search.crossings import CrossCosts, CrossRows, SwapTies
+from ..search.first_point import FirstPoint
+from ..search.guided import GuidedSearch
+from ..search.integer_moves import LeapIntegers, Scout, StepInteger
+from ..search.jumps import FollowLead, Scan, Shake, Soften, TowardsMate, TowardsVertex
+from ..search.paper import PaperSearch
+from ..search.penalty_path import PenaltyPath
+from ..search.pricing import Pricing
+from ..search.recombination import FreeBox, FreeDifferences, FreeParts, FreeTies
+
+
+def _with_no_solve(reduce: Callable[[Bilevel], Reduction | None]) -> Callable:
+    def reduce_at_no_effort(problem: Bilevel, effort: Effort) -> Reduction | None:
+        return reduce(problem)
+
+    return reduce_at_no_effort
+
+
+CONTINUOUS = S.continuous_followers
+LINEAR = (CONTINUOUS, S.linear_followers)
+SCIP = (CONTINUOUS, S.fits_scip)
+RECOMBINING = (*SCIP, S.sparse_or_integer, S.at_most_quadratic, S.many_choices)
+FLIPPING = (*LINEAR, S.binaries_take_away)
+DIVING = (CONTINUOUS, S.has_pairs, S.at_most_quadratic, S.fits_tableau, S.convex_leader)
+OPPOSING = (*LINEAR, S.opposite_objectives)
+PRICING = (*LINEAR, S.many_pairs, S.x_only_in_costs, S.no_integers, S.prices_times_amounts)
+BOXING = (*LINEAR, S.many_small_parts, S.few_x_to_box, S.linear_in_answers)
+
+# fmt: off
+TABLE = Plan(
+    # Corrections to the scaling. These and the reductions can use only facts that need no
+    # optimality conditions.
+    scalings=(
+        Entry("big-Ms", shrink_big_ms, S.has_integers),
+        Entry("slight costs", lifted),
+        Entry("tiny flows", magnified),
+    ),
+    # In this order. None changes the followers' optimal answers, or the duals that the leader uses.
+    reductions=(
+        Entry("definitions", _with_no_solve(substitute_definitions)),
+        Entry("implied bounds", _with_no_solve(tighten_bounds)),
+        Entry("constants", _with_no_solve(remove_constants)),
+        Entry("redundant sides", _with_no_solve(drop_redundant_sides)),
+        Entry("decided bounds", _with_no_solve(hold_decided_bounds), CONTINUOUS),
+        Entry("constant parts", solve_constant_parts, CONTINUOUS),
+        Entry("constants", _with_no_solve(remove_constants)),
+        Entry("redundant sides", _with_no_solve(drop_redundant_sides)),
+    ),
+    # Of engines with equal claims, the first goes first.
+    searches=(
+        Entry("first point", FirstPoint, CONTINUOUS),
+        Entry("breeding", GuidedSearch, CONTINUOUS),
+        Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_menus),
+        Entry("free ties", FreeTies, *RECOMBINING),
+        Entry("free box", FreeBox, *RECOMBINING, S.some_link_has_a_span),
+        Entry("free differences", FreeDifferences, *RECOMBINING),
+        Entry("free parts", FreeParts, *RECOMBINING, S.several_parts),
+    ),
+    # Cheap steps to a neighbouring basis. A crossover takes one, and a climb takes them in turn.
+    moves=(
+        Entry("cross rows", CrossRows, CONTINUOUS, S.free_x_in_rows),
+        Entry("cross costs", CrossCosts, CONTINUOUS, S.free_x_in_costs),
+        Entry("swap ties", SwapTies, CONTINUOUS, S.leader_moves_multipliers),
+        Entry("leap integers", LeapIntegers, CONTINUOUS, S.several_integers),
+        Entry("step integer", StepInteger, CONTINUOUS, S.has_integers),
+    ),
+    # Mutations. Each gets work in proportion to its recent successes.
+    jumps=(
+        Entry("cut off answers", CutOffAnswers, *FLIPPING),
+        Entry("swap flip", SwapFlip, *FLIPPING),
+        Entry("penalty path", PenaltyPath, *LINEAR, S.separate_multipliers, S.linear_objective,
+              S.no_integers),
+        Entry("soften", Soften, CONTINUOUS),
+        Entry("towards mate", TowardsMate, CONTINUOUS),
+        Entry("towards vertex", TowardsVertex, CONTINUOUS),
+        Entry("shake", Shake, CONTINUOUS, S.has_x),
+        Entry("scan", Scan, CONTINUOUS, S.has_x),
+        Entry("scout", Scout, CONTINUOUS, S.several_integers),
+        Entry("follow lead", FollowLead, CONTINUOUS),
+    ),
+    provers=(
+        Entry("tree", TreeProver),
+        Entry("SCIP", MipProver, *SCIP, S.beyond_plain_pivots),
+    ),
+    # A node is shown to each in turn, until one takes it.
+    rules=(
+        Entry("boxes", BoxBranching, *BOXING),
+        Entry("fallback", FallbackBound, *OPPOSING, S.separate_multipliers, S.linear_objective),
+        Entry("flips", FlipBranching, *FLIPPING),
+        Entry("fixed parts", FixedParts, CONTINUOUS, S.some_part_sees_no_free_x),
+        Entry("narrow links", NarrowLinks, S.narrow_links),
+        Entry("dives", DiveBranching, *DIVING),
+        Entry("chains", ChainBranching, CONTINUOUS),
+        Entry("fractions", FractionBranching, S.has_integers),
+        Entry("blind splits", BlindBranching, CONTINUOUS),
+    ),
+    # The same, against pessimistic ties.
+    tie_rules=(
+        Entry("fractions", FractionBranching, S.has_integers),
+        Entry("worst answers", WorstAnswers, CONTINUOUS),
+        Entry("tied pairs", TiePairs, CONTINUOUS),
+        Entry("blind splits", BlindBranching, CONTINUOUS),
+    ),
+    # Of the relaxations of the dives and of SCIP.
+    tightenings=(
+        Entry("value cut", ValueCut, *DIVING, S.constant_costs, S.links_fit_a_simplex),
+        Entry("network bounds", Network, *SCIP, S.beyond_plain_pivots),
+        Entry("ladders", ladder_rows, *SCIP, S.beyond_plain_pivots),
+        Entry("dual form", opposition, *SCIP, *OPPOSING, S.no_rows_on_y),
+        Entry("lattice", value_lattice, *SCIP, *OPPOSING, S.no_rows_on_y, S.has_integers),
+    ),
+)
+# fmt: on
+
+PAPER = Entry("paper's breeding", PaperSearch, *LINEAR, S.no_integers)
+
+
+def plan_for_model(structure: S) -> Plan:
+    """Return the scalings and reductions for a problem as the model states it."""
+    return Plan(TABLE.scalings, TABLE.reductions).where(lambda entry: entry.suits(structure))
+
+
+def plan_for_run(structure: S, guided: bool = True, prove: bool = True) -> Plan:
+    """Return the engines, and what they use, for the problem that the reductions leave."""
+    plan = replace(TABLE, scalings=(), reductions=())
+    if not guided:
+        plan = replace(plan, searches=(PAPER,), moves=(), jumps=())
+    if not prove:
+        plan = replace(plan, provers=(), rules=(), tie_rules=())
+    return plan.where(lambda entry: entry.suits(structure))
