@@ -83,7 +83,8 @@ class LinearProgram:
     @cached_property
     def _reach(self) -> Array:
         """How far an error of 1 in the rows' slopes can move each slope."""
-        return np.r_[abs(self._matrix).sum(axis=0), np.ones(self.height)]
+        of_columns = np.bincount(self._matrix.indices, np.abs(self._matrix.data), self.width)
+        return np.concatenate([of_columns, np.ones(self.height)])
 
     @cached_property
     def _longest_reach(self) -> float:

@@ -32,7 +32,7 @@ def _is_feasible(conditions: Conditions, point: Point) -> bool:
 
 
 def _is_stationary(conditions: Conditions, point: Point, gradient: Array) -> bool:
-    residual = point.multipliers @ conditions.sides.on_y - gradient
+    residual = conditions.sides.on_multipliers @ point.multipliers - gradient
     allowed = FEASIBILITY + excused_error(gradient, FEASIBILITY)
     return bool((np.abs(residual) <= allowed).all())
 
@@ -46,7 +46,7 @@ def _is_complementary(conditions: Conditions, point: Point) -> bool:
 def _has_no_gap(conditions: Conditions, point: Point, gradient: Array) -> bool:
     """A violation within the tolerance can still gain a follower much, if its price is high."""
     sides = conditions.sides
-    rounding = ROUNDING * (abs(sides.matrix) @ np.abs(point.primal))
+    rounding = ROUNDING * (sides.entry_sizes @ np.abs(point.primal))
     slacks = np.abs(sides.matrix @ point.primal - sides.limit)
     products = np.maximum(slacks - rounding, 0) * np.abs(point.multipliers)
     gaps = np.bincount(sides.part, products, sides.parts)

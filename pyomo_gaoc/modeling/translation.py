@@ -17,7 +17,7 @@ from ..reductions.composition import Composition, solution_at
 from ..reductions.conditions import Conditions
 from ..reductions.magnification import has_tiny_flows
 from ..reductions.noise import separate_noise
-from ..reductions.scaling import Scaling, scale
+from ..reductions.scaling import scale
 from ..run import table
 from .extraction.extract import Extraction
 
@@ -49,7 +49,7 @@ class Translation:
 
     @cached_property
     def has_tiny_flows(self) -> bool:
-        return has_tiny_flows(Scaling(self._telling, self.scaling.factors).reduced)
+        return has_tiny_flows(self.scaling.of(self._telling))
 
     def presolved(self, effort: Effort) -> "Translation":
         presolve = Composition(self.scaled)

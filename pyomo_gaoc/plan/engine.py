@@ -57,6 +57,10 @@ class Prover(Engine):
     def work_to_finish(self, spent: float) -> float:
         """Guess the work that its proof will yet take, after this much; infinite if hopeless."""
 
+    def least_share(self, spent: float) -> float:
+        """Return the share of the work that it claims, for finding points as well as a search."""
+        return 0.0
+
     def may_finish(self, spent: float) -> bool:
         """Tell whether a run with no time limit should wait for it, once the search has stalled."""
         return self.work_to_finish(spent) < math.inf

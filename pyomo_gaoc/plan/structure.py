@@ -209,6 +209,8 @@ class Structure:
     @cached_property
     def some_part_sees_no_free_x(self) -> bool:
         """Whether that holds of a part with a pair, so that branching can fix all that it sees."""
+        if not self.several_parts:
+            return self.has_pairs and not (self.linking & self.is_free).any()
         sides = self.conditions.sides
         free_entries = self.in_costs @ self.is_free + self.in_rows @ self.is_free
         return bool((free_entries[sides.part[sides.of_pairs]] == 0).any())

@@ -10,11 +10,13 @@ A *source* is what a side bounds: an entry of y, or a follower's row, counted on
 A *part* is a set of sources that nothing connects to the others: a follower, or less.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..numerics.arrays import Array
+from ..numerics.arrays import Array, Sparse
 from ..numerics.tolerances import LP_FEASIBILITY
 from .bilevel import Bilevel
 from .solution import LOWER, UPPER, is_pair, source_limits
@@ -44,14 +46,31 @@ class Sides:
 
         one_each = np.arange(len(self) + 1)
         signed = sparse.csr_array((self.sign, self.source, one_each), (len(self), len(lower)))
-        y_itself = sparse.eye_array(problem.y_count, problem.primal_count, k=problem.x_count)
-        self.matrix = signed @ sparse.vstack([y_itself.tocsr(), rows.matrix], format="csr")
+        y_itself = sparse.eye_array(
+            problem.y_count, problem.primal_count, k=problem.x_count, format="csr"
+        )
+        self.matrix = signed @ sparse.vstack([y_itself, rows.matrix], format="csr")
         self.on_x = self.matrix[:, problem.x]
         self.on_y = self.matrix[:, problem.y]
-        self.row_duals = signed.T.tocsr()[problem.row_sources]  # from the multipliers
+        self._signed = signed
+        self._row_sources = problem.row_sources
 
     def __len__(self) -> int:
         return len(self.source)
+
+    @cached_property
+    def row_duals(self) -> Sparse:
+        """The matrix that gives the duals of the followers' rows from the multipliers."""
+        return self._signed.T.tocsr()[self._row_sources]
+
+    @cached_property
+    def on_multipliers(self) -> Sparse:
+        """The transpose of on_y."""
+        return self.on_y.T.tocsr()
+
+    @cached_property
+    def entry_sizes(self) -> Sparse:
+        return abs(self.matrix)
 
     def slacks(self, primal: Array) -> Array:
         """z at (x, y)."""

@@ -108,5 +108,9 @@ class BranchingRule(ABC):
     def __init__(self, context: Context) -> None:
         self.context = context
 
+    def lead(self) -> float:
+        """Return the work for which the nodes with its memo give better points than a search."""
+        return 0.0
+
     @abstractmethod
     def branch(self, visit: Visit) -> list[Node] | None: ...

@@ -95,9 +95,10 @@ class DiveBranching(BranchingRule):
     def _anchor(self, conditions: Conditions) -> None:
         """Let the dives start from the root of these conditions, if it has a solution."""
         assert self._kernels is not None
-        bounds = (conditions.lower, conditions.upper)
-        evaluator = choose_evaluator(conditions.program, self._effort, is_known_convex=True)
-        root = evaluator.relax(*bounds, math.inf)
+        root = self.context.root
+        if root is None or conditions is not self.context.conditions:
+            evaluator = choose_evaluator(conditions.program, self._effort, is_known_convex=True)
+            root = evaluator.relax(conditions.lower, conditions.upper, math.inf)
         subtree = Subtree(conditions, self._kernels, self._effort)
         if root.solved and subtree.anchor(root.values):
             self._subtree = subtree

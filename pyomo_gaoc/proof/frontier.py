@@ -3,6 +3,7 @@
 import heapq
 import math
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from ..numerics.arrays import Array
@@ -61,6 +62,9 @@ class Frontier:
     def bound(self) -> float:
         open_bounds = [node.bound for node in self.waiting[:1] + self.diving]
         return min(self.closed, self.abandoned, *self.loans, *open_bounds)
+
+    def has_memos(self) -> bool:
+        return any(node.memo is not None for node in chain(self.diving, self.waiting))
 
     def current(self) -> Node:
         """It stays open until it is replaced, so that a stop loses nothing."""

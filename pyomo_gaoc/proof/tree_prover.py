@@ -23,6 +23,10 @@ LEAST_PROGRESS = 1e-3
 TAIL = 2  # its last nodes are its hardest, so it needs this multiple of its work more
 LONGEST_WITHOUT_BOUND = 3 * WORK_PER_SECOND
 
+# Its least share of the work, where it finds points itself
+DIVING_SHARE = 0.8
+LEADING_SHARE = 0.97  # while a rule leads
+
 NODES_PER_LOAN = 64
 
 
@@ -35,8 +39,7 @@ class TreeProver(Prover):
         self._has_begun = False
         self._pace = Pace()
         structure = context.structure
-        only_dives = structure.fits_tableau and not structure.beyond_plain_pivots
-        self._trial = DIVING_TRIAL if only_dives else TRIAL
+        self._only_dives = structure.fits_tableau and not structure.beyond_plain_pivots
 
     def is_ready(self) -> bool:
         return bool(self._tree.frontier)
@@ -71,14 +74,17 @@ class TreeProver(Prover):
     def work_to_finish(self, spent: float) -> float:
         context = self.context
         frontier = self._tree.frontier
-        work = context.effort.counts.work
         self._pace.record(spent, frontier.progress)
-        due = max(LEAST_PROGRESS, (work - HEAD_START) / HORIZON)
-        if work > self._trial and frontier.progress < due:
+        if self._is_hopeless():
             return math.inf
         if not context.structure.convex_leader or frontier.abandoned < context.incumbent.cutoff:
             return HORIZON  # it can still raise the bound
         return min(self._pace.work_to_reach(1.0) + TAIL * spent, HORIZON)
+
+    def least_share(self, spent: float) -> float:
+        if spent < self._tree.lead and (not self._has_begun or self._tree.frontier.has_memos()):
+            return LEADING_SHARE
+        return DIVING_SHARE if self._only_dives and not self._is_hopeless() else 0.0
 
     def may_finish(self, spent: float) -> bool:
         frontier = self._tree.frontier
@@ -100,6 +106,12 @@ class TreeProver(Prover):
 
     def take_back(self, loan: Frontier) -> None:
         self._tree.frontier.take_back(loan)
+
+    def _is_hopeless(self) -> bool:
+        work = self.context.effort.counts.work
+        trial = DIVING_TRIAL if self._only_dives else TRIAL
+        due = max(LEAST_PROGRESS, (work - HEAD_START) / HORIZON)
+        return work > trial and self._tree.frontier.progress < due
 
     def _begin(self) -> None:
         self._has_begun = True

@@ -156,7 +156,9 @@ class Conditions:
         """on_y' m - cost_slope x - hessian y = cost."""
         followers = self.problem.followers
         hessian = followers.hessian_or_zeros()
-        matrix = sparse.hstack([-followers.cost_slope, -hessian, self.sides.on_y.T], format="csr")
+        matrix = sparse.hstack(
+            [-followers.cost_slope, -hessian, self.sides.on_multipliers], format="csr"
+        )
         return Rows(matrix, followers.cost, followers.cost)
 
     def _positions(self) -> Array:
@@ -191,5 +193,8 @@ def _domains(functions: list[Function]) -> list[Rows]:
 
 
 def _to_columns(problem: Bilevel, sides: Sides) -> Sparse:
+    if not len(problem.dual_rows):
+        width = problem.primal_count + len(sides)
+        return sparse.eye_array(problem.primal_count, width, format="csr")
     duals = sparse.diags_array(problem.dual_factor) @ sides.row_duals[problem.dual_rows]
     return sparse.block_diag([sparse.eye_array(problem.primal_count), duals], format="csr")

@@ -44,6 +44,8 @@ def magnification(scaled: Bilevel) -> float:
 
 def magnified(factors: Factors, factor: float, problem: Bilevel) -> Factors:
     """With which all values, but those of integers and duals, are this much larger."""
+    if factor == 1:
+        return factors
     columns = factors.columns.copy()
     columns[problem.primal] /= factor
     columns[problem.integer] = 1.0

@@ -19,16 +19,18 @@ from .magnification import magnification, magnified
 
 def scale(problem: Bilevel, telling: Bilevel, corrections: Container[object]) -> "Scaling":
     """Take the factors from `telling`, which is the problem without its faint numbers."""
-    factors = fit_factors(telling)
+    scaling = Scaling(problem, fit_factors(telling))
     if lifted in corrections:
-        factors = lifted(factors, Scaling(problem, factors).reduced)
+        scaling = scaling.for_factors(lifted(scaling.factors, scaling.reduced))
     if magnified in corrections:
-        factors = magnified(factors, magnification(Scaling(telling, factors).reduced), problem)
-    return Scaling(problem, factors)
+        factor = magnification(scaling.of(telling))
+        scaling = scaling.for_factors(magnified(scaling.factors, factor, problem))
+    return scaling
 
 
 class Scaling:
     def __init__(self, given: Bilevel, factors: Factors) -> None:
+        self._given = given
         self.factors = factors
         self.columns = factors.columns  # the unit of each, in the given problem's
         self.objective = factors.objective
@@ -49,6 +51,13 @@ class Scaling:
             followers=self._followers(followers, self.columns[given.y]),
             dual_factor=given.dual_factor * row_duals[given.dual_rows] / self.columns[given.duals],
         )
+
+    def for_factors(self, factors: Factors) -> "Scaling":
+        return self if factors is self.factors else Scaling(self._given, factors)
+
+    def of(self, problem: Bilevel) -> Bilevel:
+        """Scale a problem that has the same rows and columns as the given one."""
+        return self.reduced if problem is self._given else Scaling(problem, self.factors).reduced
 
     def apply(self, primal: Array) -> Array:
         return primal / self._primal

@@ -57,7 +57,7 @@ class Shares:
         is_leading = self._are_searches_gaining() or soonest == math.inf
         weights = _scaled(self._search_weights(), LEADING if is_leading else TRAILING)
         weights |= {name: self._prover_weight(name, need, soonest) for name, need in needs.items()}
-        shares = _scaled(weights, 1.0)
+        shares = self._with_least_shares(_scaled(weights, 1.0))
         return shares if cores == 1 else self._within_one_core(shares, cores)
 
     def note_turn(self, name: str, work: float, value_before: float) -> None:
@@ -101,6 +101,15 @@ class Shares:
         bound = self._core.provers[name].bound()
         root = self._context.root
         return bound >= self._core.bound() and root is not None and bound > root.bound
+
+    def _with_least_shares(self, shares: dict[str, float]) -> dict[str, float]:
+        """Raise the share of a prover that claims more, at the cost of all the others."""
+        for name, prover in self._core.provers.items():
+            least = prover.least_share(self._standings[name].spent)
+            if shares.get(name, 1.0) < least:
+                others = {other: share for other, share in shares.items() if other != name}
+                shares = shares | _scaled(others, 1 - least) | {name: least}
+        return shares
 
     def _within_one_core(self, shares: dict[str, float], cores: int) -> dict[str, float]:
         """Hold the engines that cannot lend to this core's work, and give the others the rest."""

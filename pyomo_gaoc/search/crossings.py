@@ -68,7 +68,7 @@ class CrossCosts(Crossing):
             return None
         positive = self.neighbours.positive
         here = self.neighbours.response(parent)
-        cost = weights @ self.conditions.sides.on_y
+        cost = self.conditions.sides.on_multipliers @ weights
         answer = self.context.followers.solve_linearised(
             here.slacks, cost, tight=positive(here.multipliers), known=here, touched=weights
         )

@@ -8,6 +8,8 @@ column that the next pivot needs are worked out from them. So a few pivots from 
 cost no pass over it, and no copy of it. Updates that are kept are applied in one pass.
 """
 
+import math
+from collections.abc import Callable
 from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -65,7 +67,7 @@ class Tableau(NamedTuple):
     nonbasic: Array  # the variable of each column
     place: Array  # each variable's row, or -1 - its column
 
-    # By level.
+    # By level. Each is written before it is read, and takes no memory until then.
     matrices: Array
     saved_numbers: Array
     saved_indices: Array
@@ -116,9 +118,9 @@ def new_tableau(matrix: Array, hessian: Array | None = None, levels: int = 1) ->
         basic=basic,
         nonbasic=nonbasic,
         place=place,
-        matrices=_aligned(levels, _padded(height), width),
-        saved_numbers=np.zeros((levels, len(numbers))),
-        saved_indices=np.zeros((levels, len(indices)), np.int64),
+        matrices=_aligned(levels, _padded(height), width, new=np.empty),
+        saved_numbers=np.empty((levels, len(numbers))),
+        saved_indices=np.empty((levels, len(indices)), np.int64),
         keeps_row=_aligned(height),
         keeps_column=_aligned(width),
         update_columns=_aligned(MOST_PENDING, height),
@@ -141,10 +143,10 @@ def _padded(size: int) -> int:
     return size + -size % LINE
 
 
-def _aligned(*shape: int) -> Array:
-    """Zeros, with the last axis padded to whole cache lines."""
+def _aligned(*shape: int, new: Callable[[int], Array] = np.zeros) -> Array:
+    """Return an array with the last axis padded to whole cache lines."""
     padded = (*shape[:-1], _padded(shape[-1]))
-    size = int(np.prod(padded))
-    memory = np.zeros(size + LINE)
+    size = math.prod(padded)
+    memory = new(size + LINE)
     start = -(memory.ctypes.data // memory.itemsize) % LINE
     return memory[start : start + size].reshape(padded)

@@ -141,10 +141,13 @@ def _value(body: Any, named: dict[int, Any]) -> float:
     """As pyo.value, but much faster on a long linear sum."""
     if body.__class__ is not expr.LinearExpression:
         return value_of(body, named)
+    monomial = expr.MonomialTermExpression
     total = 0.0
     for term in body.args:
-        if term.__class__ is expr.MonomialTermExpression and term.args[0].__class__ is float:
-            total += term.args[0] * term.args[1].value
-        else:
-            total += pyo.value(term)
+        if term.__class__ is monomial:
+            coefficient, variable = term.args
+            if coefficient.__class__ is float:
+                total += coefficient * variable.value
+                continue
+        total += pyo.value(term)
     return total

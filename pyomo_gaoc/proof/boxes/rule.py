@@ -45,6 +45,9 @@ class BoxBranching(BranchingRule):
         self._has_seen_a_node = False
         self._splitter: _Splitter | None = None
 
+    def lead(self) -> float:
+        return BOXES.lead + BOXES.lead_per_nonzero * self.context.conditions.program.matrix.nnz
+
     def branch(self, visit: Visit) -> list[Node] | None:
         if self._splitter and isinstance(visit.node.memo, Memo):
             return self._splitter.branch(visit, visit.node.memo)

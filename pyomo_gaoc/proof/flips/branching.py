@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...numerics.arrays import Array
+from ...numerics.effort import WORK_PER_SECOND
 from ...plan.context import Context
 from ..branching import BranchingRule, Visit
 from ..frontier import Node
@@ -16,6 +17,7 @@ from .enumeration import Branch, Enumeration
 
 BYTES_PER_BRANCH = 300  # of Python's objects, beside the arrays' data
 LONGEST_QUEUE = 2000  # beyond this it goes depth first, to save memory
+LEAD = 1 * WORK_PER_SECOND
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class FlipBranching(BranchingRule):
     @cached_property
     def _enumeration(self) -> Enumeration:
         return Enumeration(self.context, self._flips)
+
+    def lead(self) -> float:
+        return LEAD
 
     def branch(self, visit: Visit) -> list[Node] | None:
         lower = visit.pattern.integer_lower[self._positions]
