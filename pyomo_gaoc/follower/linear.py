@@ -11,6 +11,7 @@ from ..problem.sides import Sides
 from ..reductions.conditions import Conditions
 from .protocol import Response
 
+WORK_PER_RESPONSE = 60  # apart from its solves
 MOST_GROUPS = 64
 SMALLEST_GROUP = 100  # sides; a solve has a fixed cost, so small parts share one
 
@@ -38,6 +39,7 @@ class _Group:
 
 class LinearFollowers:
     def __init__(self, conditions: Conditions, effort: Effort) -> None:
+        self._effort = effort
         self._sides = conditions.sides
         self._followers = conditions.problem.followers
         group_of_part = _group_parts(self._sides)
@@ -69,6 +71,7 @@ class LinearFollowers:
         known: Response | None = None,
         touched: Array | None = None,
     ) -> Response:
+        self._effort.spend(WORK_PER_RESPONSE)
         sides = self._sides
         lower, upper = self._bounds_on_moves(slacks, released, tight)
         is_due = np.full(len(self._groups), touched is None)

@@ -65,7 +65,7 @@ class Subtree:
         if program.objective.is_linear:
             is_factorised = self._kernels.factorise(leader, tangent.is_basic)
             leader.value[:] = found.values
-            leader.reduced_cost[:] = found.slopes[leader.nonbasic]
+            leader.reduced_cost[: len(leader.nonbasic)] = found.slopes[leader.nonbasic]
         else:
             is_basic = np.r_[tangent.is_basic, ~tangent.is_basic]
             is_factorised = self._kernels.factorise(leader, is_basic)
@@ -143,8 +143,9 @@ class Subtree:
         if conditions.role is Multipliers.VALUED:
             multipliers = values[conditions.layout.multipliers]
         else:
-            slopes = np.zeros(len(self._followers.value))
-            slopes[self._followers.nonbasic] = self._followers.reduced_cost
+            followers = self._followers
+            slopes = np.zeros(len(followers.value))
+            slopes[followers.nonbasic] = followers.reduced_cost[: len(followers.nonbasic)]
             multipliers = sides.multipliers_from(slopes)
         is_held = self._dive.decisions[self.open_count - 1] == TIGHT
         tight = is_held | (multipliers[sides.of_pairs] > ZERO)

@@ -66,7 +66,7 @@ def branch_on_chain(dive: Dive, leader: Tableau, followers: Tableau, level: int)
 
 @spliced
 def _probe(dive: Dive, leader: Tableau, followers: Tableau, level: int) -> int:
-    """The next link: of the pairs with the largest z r, the one with most z r times gain."""
+    """The next link: of the pairs with the largest z r, the best by z r and by gain."""
     node = stack.top(dive)
     _rate_violations(dive, followers)
     best_pair = NO_LINK
@@ -85,7 +85,7 @@ def _probe(dive: Dive, leader: Tableau, followers: Tableau, level: int) -> int:
             has_released = True
             continue
         gain = dive.tight_bound[pair] - dive.nodes[node]["bound"]
-        score = (gain + ZERO) * product
+        score = math.sqrt(gain + ZERO) * product
         if best_pair == NO_LINK or score > best_score:
             best_pair = pair
             best_score = score

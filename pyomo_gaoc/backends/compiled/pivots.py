@@ -19,7 +19,7 @@ from .vectors import (
 
 # Units of work, fitted to the time that the kernels take.
 WORK_PER_DENSE_PIVOT = 0.25
-WORK_PER_VARIABLE = 0.006  # of a pivot: pricing, the ratio test and the new values
+WORK_PER_VARIABLE = 0.003  # of a pivot: its choice, the ratio test and the new values
 WORK_PER_UPDATE = 0.00008  # of one entry by one update
 WORK_PER_PASSED_ENTRY = 0.0002  # of a plain pass over a matrix
 
@@ -108,7 +108,7 @@ def pivot(tableau: Tableau, row: int, column: int) -> None:
     _update_weights(tableau.row_weight, tableau.column, row, inverse)
     _update_weights(tableau.column_weight, tableau.row, column, inverse)
     price = tableau.reduced_cost[column] * inverse
-    add_multiple(tableau.reduced_cost, -price, tableau.row[: len(tableau.reduced_cost)])
+    add_multiple(tableau.reduced_cost, -price, tableau.row)
     tableau.reduced_cost[column] = price
 
     leaving = tableau.basic[row]

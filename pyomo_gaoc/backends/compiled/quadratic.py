@@ -10,9 +10,12 @@ import math
 from ...numerics.tolerances import RATIO_TOLERANCE, SMALLEST_PIVOT
 from .jit import inlined, kernel
 from .pivots import column_of, fetch_column, fetch_row, is_basic, is_paused, move, pivot
-from .simplex import PIVOTS_PER_VARIABLE, can_move, most_violated_row
+from .selection import gather_rows, most_violated_row
+from .simplex import PIVOTS_PER_VARIABLE, can_move
 from .state import Ending, Tableau
 from .vectors import clear
+
+WORK_PER_QUADRATIC_VARIABLE = 0.003  # of a step, beyond a linear pivot's
 
 
 @kernel
@@ -28,6 +31,7 @@ def dual_quadratic(tableau: Tableau, cutoff: float) -> Ending:
             violated = _active_outside(tableau)
             may_have_active_outside = violated >= 0
         if violated < 0:
+            gather_rows(tableau)
             row = most_violated_row(tableau)
             if row < 0:
                 return Ending.OPTIMAL
@@ -43,6 +47,7 @@ def dual_quadratic(tableau: Tableau, cutoff: float) -> Ending:
         is_inactive = is_basic(tableau, violated)
         column = column_of(tableau, slope if is_inactive else violated)
         fetch_column(tableau, column)
+        counters["work"] += WORK_PER_QUADRATIC_VARIABLE * len(tableau.place)
         rate = tableau.column[tableau.place[violated]] if is_inactive else 1.0
         whole_step = abs(bound - value) / rate if rate > SMALLEST_PIVOT else math.inf
         blocking_row, step = _ratio_test(tableau, direction, slope, whole_step)

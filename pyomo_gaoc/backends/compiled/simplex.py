@@ -1,12 +1,11 @@
 """The dual and the primal simplex method, for bounded variables.
 
-A nonbasic variable may lie anywhere within its bounds. Ratio tests have Harris's two passes: the
-longest step that a small tolerance allows, and then the largest pivot within that step.
+A nonbasic variable may lie anywhere within its bounds.
 """
 
 import math
 
-from ...numerics.tolerances import PERTURBATION, RATIO_TOLERANCE, SMALLEST_PIVOT, ZERO
+from ...numerics.tolerances import PERTURBATION, ZERO
 from .checks import confirmed_bound, confirms_infeasibility, confirms_point, confirms_ray
 from .jit import inlined, kernel, spliced
 from .pivots import (
@@ -15,11 +14,21 @@ from .pivots import (
     fetch_column,
     fetch_row,
     is_paused,
-    move,
     pivot,
 )
+from .selection import (
+    dual_ratio_test,
+    gather_column,
+    gather_columns,
+    gather_row,
+    gather_rows,
+    most_violated_row,
+    primal_ratio_test,
+    scatter_rows,
+    steepest_column,
+)
 from .state import Ending, Tableau
-from .vectors import clear, dot
+from .vectors import add_multiple, clear, dot
 
 PIVOTS_PER_VARIABLE = 10  # more than this many in one solve suggest a cycle
 GOLDEN_RATIO = 0.6180339887498949  # its multiples spread evenly, modulo 1
@@ -34,6 +43,7 @@ def solve(tableau: Tableau, cutoff: float) -> Ending:
     if is_dual_feasible:
         tableau.counters[0]["objective"] = dot(tableau.cost, tableau.value)
         return dual_simplex(tableau, cutoff)
+    gather_rows(tableau)
     if most_violated_row(tableau) >= 0:
         _shift_reduced_costs(tableau)
         ending = dual_simplex(tableau, math.inf)
@@ -111,26 +121,18 @@ def _shift_reduced_costs(tableau: Tableau) -> None:
         tableau.reduced_cost[column] = sign * (kept + perturbation)
 
 
-@inlined
-def most_violated_row(tableau: Tableau) -> int:
-    """By steepest edge; -1 if all basic variables keep their bounds."""
-    best_row = -1
-    best_score = 0.0
-    for row, variable in enumerate(tableau.basic):
-        if variable >= len(tableau.lower):
-            continue  # a quadratic's slope
-        value = tableau.value[variable]
-        violation = max(tableau.lower[variable] - value, value - tableau.upper[variable])
-        square = violation * violation if violation > ZERO else 0.0
-        if square > best_score * tableau.row_weight[row]:
-            best_row = row
-            best_score = square / tableau.row_weight[row]
-    return best_row
-
-
 @kernel
 def dual_simplex(tableau: Tableau, cutoff: float) -> Ending:
-    """From a dual feasible basis. INFEASIBLE leaves a suggestion in `slopes`."""
+    """Solve from a dual feasible basis. INFEASIBLE leaves a suggestion in `slopes`."""
+    gather_rows(tableau)
+    gather_columns(tableau)
+    ending = _dual_pivots(tableau, cutoff)
+    scatter_rows(tableau)
+    return ending
+
+
+@spliced
+def _dual_pivots(tableau: Tableau, cutoff: float) -> Ending:
     counters = tableau.counters[0]
     for _ in range(PIVOTS_PER_VARIABLE * len(tableau.place)):
         if counters["objective"] > cutoff:
@@ -141,11 +143,11 @@ def dual_simplex(tableau: Tableau, cutoff: float) -> Ending:
         if is_paused(tableau):
             return Ending.PAUSED
         leaving = tableau.basic[row]
-        value = tableau.value[leaving]
+        value = tableau.row_value[row]
         direction = 1.0 if value < tableau.lower[leaving] else -1.0
         bound = tableau.lower[leaving] if direction > 0 else tableau.upper[leaving]
         fetch_row(tableau, row)
-        column = _dual_ratio_test(tableau, direction)
+        column = dual_ratio_test(tableau, direction)
         if column < 0:
             _suggest_farkas(tableau, leaving, direction)
             return Ending.INFEASIBLE
@@ -154,34 +156,24 @@ def dual_simplex(tableau: Tableau, cutoff: float) -> Ending:
             tableau.reduced_cost[column] = 0.0  # it was within the tolerance
         counters["objective"] += tableau.reduced_cost[column] * step
         fetch_column(tableau, column)
-        move(tableau, column, step)
+        _move_rows(tableau, column, step)
         tableau.value[leaving] = bound
-        pivot(tableau, row, column)
+        _exchange(tableau, row, column)
     return Ending.DOUBTFUL
 
 
 @inlined
-def _dual_ratio_test(tableau: Tableau, direction: float) -> int:
-    """The column that moves the fetched row's variable that way most cheaply; -1 if none can."""
-    sizes = tableau.ray  # scratch: each column's pivot, or 0 if it cannot help
-    longest = math.inf
-    for column, variable in enumerate(tableau.nonbasic):
-        entry = direction * tableau.row[column]
-        helps = can_move(tableau, variable, entry) & (abs(entry) > SMALLEST_PIVOT)
-        size = abs(entry) if helps else 0.0
-        sizes[column] = size
-        cost = max(math.copysign(1.0, entry) * tableau.reduced_cost[column], 0.0)
-        ratio = (cost + RATIO_TOLERANCE) / size
-        longest = ratio if ratio < longest else longest
-    best_column = -1
-    best_size = 0.0
-    for column in range(len(tableau.nonbasic)):
-        size = sizes[column]
-        cost = math.copysign(1.0, direction * tableau.row[column]) * tableau.reduced_cost[column]
-        if (cost <= longest * size) & (size > best_size):
-            best_column = column
-            best_size = size
-    return best_column
+def _move_rows(tableau: Tableau, column: int, step: float) -> None:
+    """Change a nonbasic variable, whose column has been fetched, and the gathered basic ones."""
+    tableau.value[tableau.nonbasic[column]] += step
+    add_multiple(tableau.row_value, step, tableau.column)
+
+
+@inlined
+def _exchange(tableau: Tableau, row: int, column: int) -> None:
+    pivot(tableau, row, column)
+    gather_row(tableau, row, tableau.basic[row])
+    gather_column(tableau, column, tableau.nonbasic[column])
 
 
 @inlined
@@ -194,9 +186,18 @@ def _suggest_farkas(tableau: Tableau, leaving: int, direction: float) -> None:
 
 @kernel
 def primal_simplex(tableau: Tableau) -> Ending:
-    """From a feasible basis. UNBOUNDED leaves a suggestion in `ray`."""
+    """Solve from a feasible basis. UNBOUNDED leaves a suggestion in `ray`."""
+    gather_rows(tableau)
+    gather_columns(tableau)
+    ending = _primal_pivots(tableau)
+    scatter_rows(tableau)
+    return ending
+
+
+@spliced
+def _primal_pivots(tableau: Tableau) -> Ending:
     for _ in range(PIVOTS_PER_VARIABLE * len(tableau.place)):
-        column = _steepest_column(tableau)
+        column = steepest_column(tableau)
         if column < 0:
             return Ending.OPTIMAL
         if is_paused(tableau):
@@ -204,59 +205,21 @@ def primal_simplex(tableau: Tableau) -> Ending:
         entering = tableau.nonbasic[column]
         direction = -math.copysign(1.0, tableau.reduced_cost[column])
         fetch_column(tableau, column)
-        row = _primal_ratio_test(tableau, direction)
-        step = math.inf
-        if row >= 0:
-            step = _room(tableau, tableau.basic[row], direction * tableau.column[row])
-            step /= abs(tableau.column[row])
+        row = primal_ratio_test(tableau, direction)
+        step = tableau.row_rooms[row] / tableau.row_sizes[row] if row >= 0 else math.inf
         own_room = _room(tableau, entering, direction)
         if min(step, own_room) == math.inf:
             _suggest_ray(tableau, entering, direction)
             return Ending.UNBOUNDED
-        move(tableau, column, direction * min(step, own_room))
+        _move_rows(tableau, column, direction * min(step, own_room))
         if own_room <= step:
             _put_on_bound(tableau, entering, direction)
+            gather_column(tableau, column, entering)
             continue
         _put_on_bound(tableau, tableau.basic[row], direction * tableau.column[row])
         fetch_row(tableau, row)
-        pivot(tableau, row, column)
+        _exchange(tableau, row, column)
     return Ending.DOUBTFUL
-
-
-@inlined
-def _steepest_column(tableau: Tableau) -> int:
-    """-1 if no variable can lower the cost."""
-    best_column = -1
-    best_score = 0.0
-    for column, variable in enumerate(tableau.nonbasic):
-        reduced_cost = tableau.reduced_cost[column]
-        helps = can_move(tableau, variable, -reduced_cost) & (abs(reduced_cost) > RATIO_TOLERANCE)
-        square = reduced_cost * reduced_cost if helps else 0.0
-        if square > best_score * tableau.column_weight[column]:
-            best_column = column
-            best_score = square / tableau.column_weight[column]
-    return best_column
-
-
-@inlined
-def _primal_ratio_test(tableau: Tableau, direction: float) -> int:
-    """The row that first stops the fetched column's variable; -1 if none does."""
-    rooms = tableau.ray  # scratch
-    longest = math.inf
-    for row, variable in enumerate(tableau.basic):
-        rate = direction * tableau.column[row]
-        room = _room(tableau, variable, rate)
-        rooms[row] = room if abs(rate) > SMALLEST_PIVOT else math.inf
-        ratio = (rooms[row] + RATIO_TOLERANCE) / abs(rate)
-        longest = ratio if ratio < longest else longest
-    best_row = -1
-    best_size = 0.0
-    for row in range(len(tableau.basic)):
-        size = abs(tableau.column[row])
-        if (rooms[row] <= longest * size) & (size > best_size):
-            best_row = row
-            best_size = size
-    return best_row if longest < math.inf else -1
 
 
 @inlined

@@ -80,6 +80,20 @@ class Tableau(NamedTuple):
 
     row: Array  # of the tableau: the last one that was fetched
     column: Array
+
+    # What selection.py gathers, and its scratch.
+    row_value: Array
+    row_lower: Array
+    row_upper: Array
+    row_sizes: Array
+    row_rooms: Array
+    row_scores: Array
+    can_rise: Array  # 1 or 0, by column
+    can_fall: Array
+    column_sizes: Array
+    column_rooms: Array
+    column_scores: Array
+
     slopes: Array  # by variable: what was last confirmed, or is about to be
     ray: Array  # by variable
     counters: Array  # one record
@@ -96,8 +110,8 @@ def new_tableau(matrix: Array, hessian: Array | None = None, levels: int = 1) ->
         height = variables
         width = variables
     everything = height + width
-    weights = (_padded(height), _padded(width))
-    numbers, number_views = _joined(float, variables, variables, everything, width, *weights)
+    by_place = (_padded(width), _padded(height), _padded(width))
+    numbers, number_views = _joined(float, variables, variables, everything, *by_place)
     indices, index_views = _joined(np.int64, height, width, everything)
     counters = np.zeros(1, COUNTERS)
     counters["work_limit"] = np.inf
@@ -127,6 +141,17 @@ def new_tableau(matrix: Array, hessian: Array | None = None, levels: int = 1) ->
         update_rows=_aligned(MOST_PENDING, width),
         row=_aligned(width),
         column=_aligned(height),
+        row_value=_aligned(height),
+        row_lower=_aligned(height),
+        row_upper=_aligned(height),
+        row_sizes=_aligned(height),
+        row_rooms=_aligned(height),
+        row_scores=_aligned(height),
+        can_rise=_aligned(width),
+        can_fall=_aligned(width),
+        column_sizes=_aligned(width),
+        column_rooms=_aligned(width),
+        column_scores=_aligned(width),
         slopes=np.zeros(variables),
         ray=np.zeros(variables),
         counters=counters,

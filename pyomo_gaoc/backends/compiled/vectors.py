@@ -1,5 +1,7 @@
 """Loops over vectors, written so that they vectorise and allocate nothing."""
 
+import numpy as np
+
 from ...numerics.arrays import Array
 from .jit import inlined, kernel
 
@@ -63,15 +65,34 @@ def largest_size(vector: Array) -> float:
 @kernel
 def take_largest(vector: Array) -> tuple[int, float]:
     """The largest entry, which becomes 0, after its place. That is -1 if none is positive."""
-    place = -1
-    largest = 0.0
-    for index in range(len(vector)):
-        if vector[index] > largest:
-            place = index
-            largest = vector[index]
-    if place >= 0:
-        vector[place] = 0.0
+    place = place_of_largest(vector)
+    if place < 0:
+        return place, 0.0
+    largest = vector[place]
+    vector[place] = 0.0
     return place, largest
+
+
+@kernel
+def place_of_largest(vector: Array) -> int:
+    """Return the place of the first of the largest entries, or -1 if none is positive.
+
+    Positive floats have the order of their bits, and only the greatest of integers vectorises.
+    """
+    largest = 0
+    for index in range(len(vector)):
+        largest = max(largest, _bits(vector[index]))
+    if largest == 0:
+        return -1
+    place = len(vector)
+    for index in range(len(vector)):
+        place = min(place, index if _bits(vector[index]) == largest else len(vector))
+    return place
+
+
+@inlined
+def _bits(number: float) -> int:
+    return np.float64(number).view(np.int64)  # type: ignore[return-value]
 
 
 @kernel
