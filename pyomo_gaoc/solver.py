@@ -132,7 +132,8 @@ def _run(
     effort.deadline -= VERIFYING * (time.monotonic() - started)
     with open_log(options.tee, options.logfile) as log:
         is_pessimistic = options.ties == "pessimistic"
-        log.open(plan_lines(translation.reductions, job.plan(), is_pessimistic))
+        reductions = translation.corrections + translation.reductions
+        log.open(plan_lines(reductions, job.plan(), is_pessimistic))
         history = History(started, translation.objective, log.show)
         kind = PessimisticRun if is_pessimistic else Run
         run = kind(job, effort, history.observe)

@@ -16,8 +16,8 @@ from pyomo_gaoc.proof.branching import Relaxations
 from pyomo_gaoc.proof.tree import Tree
 from pyomo_gaoc.run.table import plan_for_run
 
-HARD = ("linear", 30, 240, 120)  # no solver proves it in a test's time
-BEST_KNOWN_ON_HARD = -2864.699379
+HARD = ("linear", 50, 300, 150)  # no solver proves it in a test's time
+BEST_KNOWN_ON_HARD = -3895.4608
 
 
 def solve(model, **options):

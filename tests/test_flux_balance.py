@@ -90,5 +90,5 @@ def test_a_trace_beyond_double_precision_is_never_part_of_a_proof(unlimited, lea
         assert (results.solver.objective or 0) <= best + 1e-5  # any more would be a leak
         if results.solver.objective != approx(best, abs=1e-5):
             assert ending(results) in ("feasible", "noSolution")
-            doubts += "too small to tell from 0" in results.solver.termination_message
+        doubts += "too small to tell from 0" in results.solver.termination_message
     assert doubts

@@ -7,6 +7,7 @@ import pytest
 
 from pyomo_gaoc.report.history import HistoryRecord
 from pyomo_gaoc.report.log import open_log
+from tests.models import reference, solve
 
 MESSAGE = "A verified point, not proved optimal, since the run was interrupted."
 
@@ -58,11 +59,11 @@ def test_the_last_row_is_rewritten_and_ctrl_c_leaves_no_mark(terminal):
         log.open([])
         log.show(record(1.0, 9))
         log.show(record(1.1, -1e20 / 7))
-        assert "-1.42857" in terminal.screen()[2]
+        assert "-1.42857" in terminal.screen()[3]
         log.show(record(1.2, 7))
         terminal.write("^C")
         log.close(MESSAGE)
-    header, first, last, *message = terminal.screen()
+    _, header, first, last, *message = terminal.screen()
     assert len(header) == len(first) == len(last) < terminal.width
     assert dict(zip(header.split(), last.split(), strict=True))["objective"] == "7"
     assert " ".join(message).strip() == MESSAGE
@@ -75,4 +76,14 @@ def test_an_exception_leaves_no_preview(terminal):
         log.show(record(1.0, 9))
         log.show(record(1.1, 8))
         raise KeyboardInterrupt
-    assert terminal.screen()[2:] == [""]
+    assert terminal.screen()[3:] == [""]
+
+
+def test_the_plan_and_the_accounts_fit_the_screen(terminal):
+    m, _ = reference("linear", 12, 96, 48)
+    solve(m, tee=terminal)
+    screen = terminal.screen()
+    assert max(map(len, screen)) < terminal.width
+    assert "cross rows, penalty path," in " ".join(line.strip() for line in screen)
+    (dives,) = (line.split() for line in screen if line.startswith("  dives "))
+    assert float(dives[1].rstrip("%")) > 0

@@ -13,13 +13,13 @@ from tests.models import bard
 def used(monkeypatch):
     """The options with which each solve was planned."""
     options = []
-    plan = plugin.plan
+    job_for = plugin.job_for
 
     def noting(translation, chosen):
         options.append(chosen)
-        return plan(translation, chosen)
+        return job_for(translation, chosen)
 
-    monkeypatch.setattr(plugin, "plan", noting)
+    monkeypatch.setattr(plugin, "job_for", noting)
     return options
 
 

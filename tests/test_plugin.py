@@ -78,7 +78,7 @@ def test_a_run_that_ends_while_reading_leaves_no_old_log(tmp_path):
     solve(bard(), logfile=tmp_path / "log")
     results = solve(bard(), timelimit=0, logfile=tmp_path / "log")
     assert ending(results) == "maxTimeLimit"
-    assert (tmp_path / "log").read_text().splitlines()[1:] == [results.solver.termination_message]
+    assert (tmp_path / "log").read_text().splitlines() == [results.solver.termination_message]
 
 
 def test_report_timing_prints_pyomos_lines(capsys):

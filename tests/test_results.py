@@ -28,10 +28,16 @@ def test_the_log_goes_to_the_screen_and_to_a_file_only_when_asked(capfd, tmp_pat
     solve(bard(lambda x, y: pyo.exp(x) - y))
     assert capfd.readouterr() == ("", "")
     solve(bard(), tee=True, logfile=tmp_path / "log")
-    lines = capfd.readouterr().out.splitlines()
-    assert lines == (tmp_path / "log").read_text().splitlines()
-    assert lines[0].split() == ["seconds", "evaluations", "nodes", "objective", "bound", "gap"]
-    assert lines[-2].split()[3:] == ["-12", "-12", "0.00%"]
+    out = capfd.readouterr().out
+    assert out == (tmp_path / "log").read_text()
+    plan, progress, accounts, message = (part.splitlines() for part in out.split("\n\n"))
+    assert [line.split(":")[0] for line in plan][:3] == ["Engines", "Operators", "Rules"]
+    assert progress[0].split() == ["seconds", "evaluations", "nodes", "objective", "bound", "gap"]
+    assert progress[-1].split()[3:] == ["-12", "-12", "0.00%"]
+    assert accounts[0].split() == ["work", "points", "bound"]
+    engines = [line for line in accounts[1:] if not line.startswith(" ")]
+    assert sum(float(line.split()[-3].rstrip("%")) for line in engines) == approx(100, abs=0.5)
+    assert message == ["Optimal. The bound meets the point's value."]
 
 
 def test_the_point_can_be_loaded_later_and_the_results_written(tmp_path):

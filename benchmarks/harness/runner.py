@@ -23,7 +23,7 @@ import psutil
 
 from benchmarks.harness.job import Job, Record, peak_megabytes
 from benchmarks.solvers import gaoc
-from benchmarks.solvers.parts import objective_of
+from benchmarks.solvers.parts import leaders_objective
 
 ROOT = Path(__file__).parents[2]
 START = time.monotonic()
@@ -146,7 +146,7 @@ def _fork(job: Job, reports: IO[str]) -> int:
         # A child is not charged for its parent's libraries, as a fresh process would be.
         report(uncharged=(resident - psutil.Process().memory_info().rss) / 1e6)
         model = job.build()
-        report(sense=int(objective_of(model.leader).sense))
+        report(sense=int(leaders_objective(model).sense))
         job.solve(model, report)
     except Exception:
         traceback.print_exc()

@@ -1,17 +1,26 @@
 """Judge a solver's point from the Pyomo model alone, in the same way for every solver."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 
 from benchmarks.harness.job import Report
-from benchmarks.solvers.parts import objective_of, prices_of, rows_of, variables_of
+from benchmarks.solvers.parts import (
+    followers_of,
+    leaders_objective,
+    objective_of,
+    prices_of,
+    rows_of,
+    variables_of,
+)
 
 TOLERANCE = 1e-5  # relative; ten times the peers' own, so that their rounding is not a fault
 
@@ -21,14 +30,15 @@ def report_point(model: pyo.ConcreteModel, report: Report) -> None:
     # A price that the leader does not use may have no value.
     prices = ComponentMap((row, p) for row, p in prices_of(model).items() if p.value is not None)
     variables = [variable for variable in variables_of(model) if variable.value is not None]
-    for variable in variables_of(model.leader):
+    free = ComponentSet(variables_of(model))
+    for variable in free:
         variable.fix(variable.value or 0, skip_validation=True)
     verified = (
         all(map(_is_in_domain, variables))
         and all(_is_within(pyo.value(row.body), row) for row in rows_of(model))
-        and all(_is_optimal(follower, prices) for follower in model.follower.values())
+        and all(_is_optimal(follower, free, prices) for follower in followers_of(model))
     )
-    report(objective=pyo.value(objective_of(model.leader)), verified=verified)
+    report(objective=pyo.value(leaders_objective(model)), verified=verified)
 
 
 def _is_in_domain(variable: VarData) -> bool:
@@ -41,13 +51,27 @@ def _is_within(value: float, limited: ConstraintData | VarData) -> bool:
     return _room_below(value, limited) >= -allowed and _room_above(value, limited) >= -allowed
 
 
-def _is_optimal(follower: pyo.Block, prices: ComponentMap) -> bool:
-    """No feasible step lowers the follower's cost to first order, which is enough as it is convex.
+def _is_optimal(follower: pyo.Block, free: ComponentSet, prices: ComponentMap) -> bool:
+    variables = [each for each in follower.component_data_objects(pyo.Var) if each in free]
+    with _freed(variables):
+        return _has_no_descent(follower, variables, prices)
+
+
+@contextmanager
+def _freed(variables: list[VarData]) -> Iterator[None]:
+    for variable in variables:
+        variable.unfix()
+    yield
+    for variable in variables:
+        variable.fix()
+
+
+def _has_no_descent(follower: pyo.Block, variables: list[VarData], prices: ComponentMap) -> bool:
+    """Tell whether no feasible step lowers the cost to first order, which is enough if it is convex.
 
     A priced equality is not imposed but charged at its price, which must make up for it exactly.
     """
     objective = objective_of(follower)
-    variables = variables_of(follower)
     column_of = ComponentMap((variable, j) for j, variable in enumerate(variables))
     charges = sum(prices[row].value * row.body for row in rows_of(follower) if row in prices)
     slopes = _gradient(int(objective.sense) * (objective.expr - charges), column_of)

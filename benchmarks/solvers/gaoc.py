@@ -9,7 +9,7 @@ from benchmarks.families import random_model
 from benchmarks.harness.job import Report, measured
 from benchmarks.solvers import relaxation
 from benchmarks.solvers.check import report_point
-from benchmarks.solvers.parts import objective_of
+from benchmarks.solvers.parts import leaders_objective
 from pyomo_gaoc.backends.compiled.loading import wait_for_kernels
 
 PATIENCE = 120  # seconds past its own limit, if it has one, after which a run counts as hung
@@ -21,7 +21,7 @@ def solve(model: pyo.ConcreteModel, report: Report, check: bool = True, **option
         results = solver.solve(model, **options)
     run = results.solver
     problem = results.problem
-    minimize = objective_of(model.leader).is_minimizing()
+    minimize = leaders_objective(model).is_minimizing()
     history = [(at["time"], at["objective"]) for at in run.history if at["objective"] is not None]
     report(
         status=str(run.termination_condition),

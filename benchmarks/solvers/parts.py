@@ -1,7 +1,7 @@
 """The parts of a benchmark's Pyomo model."""
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
@@ -9,6 +9,24 @@ from pyomo.core.base.var import VarData
 
 def objective_of(block: pyo.Block) -> ObjectiveData:
     return next(block.component_data_objects(pyo.Objective, active=True))
+
+
+def followers_of(model: pyo.ConcreteModel) -> list[pyo.Block]:
+    """The blocks that are named `follower` or, if there is none, that are declared as Followers."""
+    if hasattr(model, "follower"):
+        return list(model.follower.values())
+    from pyomo_gaoc import Follower  # PAO's interpreter lacks the package
+
+    declared = (
+        block for block in model.component_objects(pyo.Block) if isinstance(block, Follower)
+    )
+    return [each for block in declared for each in block.values()]
+
+
+def leaders_objective(model: pyo.ConcreteModel) -> ObjectiveData:
+    theirs = ComponentSet(map(objective_of, followers_of(model)))
+    every = model.component_data_objects(pyo.Objective, active=True)
+    return next(objective for objective in every if objective not in theirs)
 
 
 def rows_of(block: pyo.Block) -> list[ConstraintData]:

@@ -37,7 +37,10 @@ class Translation:
             shrunk = shrink_big_ms(shrunk)
             telling = shrink_big_ms(telling)
         self._telling = telling
-        self.scaling = scale(shrunk, telling, plan)
+        self.scaling, corrections = scale(shrunk, telling, plan)
+        if shrunk is not self.without_noise:
+            corrections.append(shrink_big_ms)
+        self.corrections = [each.name for each in plan.scalings if each.mechanism in corrections]
         self.reductions: list[str] = []  # the names of those that have changed the problem
         self.scaled = self.scaling.reduced
         self._presolve = Composition(self.scaled)

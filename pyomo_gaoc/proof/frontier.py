@@ -2,7 +2,8 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -12,6 +13,14 @@ from ..problem.pattern import Pattern
 MOST_BYTES = 150_000_000
 BYTES_PER_NODE = 700  # of Python's objects, beside the arrays' data
 VALUE_BYTES_PER_PAIR = 16  # a guess, for a node that has no values yet
+
+
+class Divisible(ABC):
+    """A memo that another core can use. A node with any other memo is never lent."""
+
+    @abstractmethod
+    def halves(self) -> list[tuple["Divisible", float]]:
+        """Return two memos with their weights, or none if it is too small to divide."""
 
 
 @dataclass(order=True, slots=True)
@@ -25,8 +34,17 @@ class Node:
     pattern: Pattern = field(compare=False)
     values: Array | None = field(default=None, compare=False)  # of its relaxation, if known
     weight: float | None = field(default=None, compare=False)
-    memo: Any = field(default=None, compare=False)  # a rule's own notes; such a node is never lent
+    memo: Any = field(default=None, compare=False)  # a rule's own notes
     share: float = field(default=1.0, compare=False)  # of the whole tree
+
+    @property
+    def is_movable(self) -> bool:
+        return self.memo is None or isinstance(self.memo, Divisible)
+
+    def divided(self) -> list["Node"]:
+        halves = self.memo.halves() if isinstance(self.memo, Divisible) else []
+        nodes = [replace(self, memo=memo, share=self.share * weight) for memo, weight in halves]
+        return nodes or [self]
 
     @property
     def nbytes(self) -> int:
@@ -106,18 +124,20 @@ class Frontier:
             self._gather(self.diving)
 
     def can_lend(self) -> bool:
-        return len(self) > 1 and all(node.memo is None for node in self.waiting[:2] + self.diving)
+        nearest = self.waiting[:2] + self.diving
+        return sum(len(node.divided()) for node in nearest if node.is_movable) > 1
 
     def lend(self, most: int) -> "Frontier":
-        """Give up every other one of the lowest nodes."""
+        """Give up every other one of the lowest nodes, or half of each that can be divided."""
         self._gather(self.diving)
         lowest = [heapq.heappop(self.waiting) for _ in range(min(len(self), 2 * most))]
-        movable = [node for node in lowest if node.memo is None]
-        loan = Frontier(movable[1::2])
+        movable = [each for node in lowest if node.is_movable for each in node.divided()]
+        loan = Frontier(sorted(movable[1::2]))
         loan.lent_at = loan.bound()
         self.loans.append(loan.lent_at)
-        self.nbytes -= loan.nbytes
-        self._gather(movable[::2] + [node for node in lowest if node.memo is not None])
+        kept = movable[::2] + [node for node in lowest if not node.is_movable]
+        self.nbytes += _nbytes(kept) - _nbytes(lowest)
+        self._gather(kept)
         return loan
 
     def take_back(self, loan: "Frontier") -> None:

@@ -25,7 +25,7 @@ LONGEST_WITHOUT_BOUND = 3 * WORK_PER_SECOND
 
 # Its least share of the work, where it finds points itself
 DIVING_SHARE = 0.8
-LEADING_SHARE = 0.97  # while a rule leads
+LEADING_SHARE = 1.0  # while a rule leads
 
 NODES_PER_LOAN = 64
 

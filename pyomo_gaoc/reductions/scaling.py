@@ -17,15 +17,23 @@ from .lifting import lifted
 from .magnification import magnification, magnified
 
 
-def scale(problem: Bilevel, telling: Bilevel, corrections: Container[object]) -> "Scaling":
-    """Take the factors from `telling`, which is the problem without its faint numbers."""
-    scaling = Scaling(problem, fit_factors(telling))
+def scale(
+    problem: Bilevel, telling: Bilevel, corrections: Container[object]
+) -> tuple["Scaling", list[object]]:
+    """Return the scaling, and the corrections that changed it.
+
+    The factors are fitted to `telling`, which is the problem without its faint numbers.
+    """
+    fitted = Scaling(problem, fit_factors(telling))
+    after_lift = fitted
     if lifted in corrections:
-        scaling = scaling.for_factors(lifted(scaling.factors, scaling.reduced))
+        after_lift = fitted.for_factors(lifted(fitted.factors, fitted.reduced))
+    final = after_lift
     if magnified in corrections:
-        factor = magnification(scaling.of(telling))
-        scaling = scaling.for_factors(magnified(scaling.factors, factor, problem))
-    return scaling
+        factor = magnification(after_lift.of(telling))
+        final = after_lift.for_factors(magnified(after_lift.factors, factor, problem))
+    has_changed = {lifted: after_lift is not fitted, magnified: final is not after_lift}
+    return final, [correction for correction, is_used in has_changed.items() if is_used]
 
 
 class Scaling:

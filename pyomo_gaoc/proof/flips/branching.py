@@ -12,7 +12,7 @@ from ...numerics.arrays import Array
 from ...numerics.effort import WORK_PER_SECOND
 from ...plan.context import Context
 from ..branching import BranchingRule, Visit
-from ..frontier import Node
+from ..frontier import Divisible, Node
 from .enumeration import Branch, Enumeration
 
 BYTES_PER_BRANCH = 300  # of Python's objects, beside the arrays' data
@@ -21,7 +21,7 @@ LEAD = 1 * WORK_PER_SECOND
 
 
 @dataclass(frozen=True)
-class Backlog:
+class Backlog(Divisible):
     """The memo of a node: what is left of it."""
 
     branches: list[Branch]
@@ -30,6 +30,12 @@ class Backlog:
     def nbytes(self) -> int:
         first = self.branches[0]
         return len(self.branches) * (BYTES_PER_BRANCH + first.flipped.nbytes + first.free.nbytes)
+
+    def halves(self) -> list[tuple[Divisible, float]]:
+        if len(self.branches) < 2:
+            return []
+        halves = (self.branches[::2], self.branches[1::2])
+        return [(Backlog(half), _weight(half) / _weight(self.branches)) for half in halves]
 
 
 class FlipBranching(BranchingRule):
