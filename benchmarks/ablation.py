@@ -32,6 +32,8 @@ MODELS = (
     *("risk_rows", "linear-12-96-48", "linear-20-160-80", "linear-50-300-150"),
     *("quadratic-30-120-72", "parametric-20-130-50", "dense-100-3", "sparse-100-2"),
     *("unscaled-100-52", "unscaled-200-1", "bil50_25_150_25", "bil50_50_50_25"),
+    *("tariff-15@2", "tariff-15@3", "path-7", "path-10@2", "wide-integers-20@2", "market-24@2"),
+    *("new-roads-9", "storage-day-bounds-as-rows", "quadratic-30-120-72-bounds-as-rows"),
 )
 NOTHING = ""  # what the first run of each model switches off
 FIXED_COST = 0.02  # seconds that any solve takes, and no work counts

@@ -30,7 +30,7 @@ from pyomo_gaoc.search.climbing import Climber
 from pyomo_gaoc.search.guided import BREEDING
 from pyomo_gaoc.search.island import Island, IslandState
 from pyomo_gaoc.search.population import Population
-from pyomo_gaoc.search.recombination import FreeBox, FreeDifferences, FreeTies
+from pyomo_gaoc.search.recombination import FreeDifferences, FreeParts, FreeTies
 from tests import oracle
 from tests.models import bard, context_of, ending, solve, translate, two_levels
 from tests.random_models import build_model, generate
@@ -247,7 +247,7 @@ def test_a_run_with_the_prover_repeats_exactly():
         assert getattr(first.solver, name) == getattr(second.solver, name)
 
 
-@pytest.mark.parametrize("kind", [FreeTies, FreeDifferences, FreeBox])
+@pytest.mark.parametrize("kind", [FreeTies, FreeDifferences, FreeParts])
 def test_recombination_alone_climbs_to_the_optimum(kind):
     m, optimum = seller(8)
     alone = Alone(m)

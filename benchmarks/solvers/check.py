@@ -67,7 +67,7 @@ def _freed(variables: list[VarData]) -> Iterator[None]:
 
 
 def _has_no_descent(follower: pyo.Block, variables: list[VarData], prices: ComponentMap) -> bool:
-    """Tell whether no feasible step lowers the cost to first order, which is enough if it is convex.
+    """Tell whether no feasible step lowers the convex cost, to first order.
 
     A priced equality is not imposed but charged at its price, which must make up for it exactly.
     """

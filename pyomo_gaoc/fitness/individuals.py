@@ -91,21 +91,6 @@ class Fitness:
             del self._cache[next(iter(self._cache))]
         return individual
 
-    def integer_slopes(self, primal: Array) -> Array | None:
-        """Of the leader's objective, at an x that may be fractional and break the leader's rows."""
-        conditions = self._conditions
-        problem = conditions.problem
-        answer = self._followers.respond(primal)
-        if not answer.solved:
-            return None
-        tight = answer.multipliers[conditions.sides.of_pairs] > ZERO
-        integers = primal[problem.integer]
-        lower, upper = conditions.bounds(Pattern(tight, ~tight, integers, integers))
-        lower[conditions.layout.leader_rows] = -np.inf
-        upper[conditions.layout.leader_rows] = np.inf
-        outcome = self._evaluator.solve(lower, upper)
-        return outcome.slopes[problem.integer] if outcome.solved else None
-
     def least_violation(self, individual: Individual, multipliers: Array) -> Individual:
         """Rank an infeasible individual by how nearly it meets the leader's rows."""
         conditions = self._conditions

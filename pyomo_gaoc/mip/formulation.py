@@ -76,8 +76,6 @@ class Formulation:
         self._with_binary = np.flatnonzero(is_open & is_bounded)
         self._exclusive = np.flatnonzero(is_open & ~is_bounded)
 
-        self.open_pairs = int(is_open.sum())
-
         self._first_binary = conditions.program.width + self._duality.count
         self._first_slack = self._first_binary + len(self._with_binary)
         self._width = self._first_slack + len(self._exclusive)

@@ -37,7 +37,7 @@ def ladder_rows(
     has_binary = np.r_[np.diff(binaries.indptr) > 0, False]  # the last is for NO_PAIR
     rungs = [
         (cheap, dear)
-        for offers in _merit_orders(problem, sides, has_binary)
+        for offers in _parallel_offers(problem, sides, has_binary)
         for cheap, dear in pairwise(offers)
         if has_binary[cheap.full] and has_binary[dear.empty] and dear.cost - cheap.cost >= LEAST_GAP
     ]
@@ -62,8 +62,8 @@ def ladder_rows(
     ]
 
 
-def _merit_orders(problem: Bilevel, sides: Sides, has_binary: Array) -> list[list[Offer]]:
-    """Of the columns that have a binary and a constant cost."""
+def _parallel_offers(problem: Bilevel, sides: Sides, has_binary: Array) -> list[list[Offer]]:
+    """Group the parallel columns that have a binary and a constant cost, the cheapest first."""
     followers = problem.followers
     columns = followers.rows.matrix[:, problem.y].T.tocsr()
     columns.eliminate_zeros()

@@ -102,10 +102,6 @@ class Structure:
         return len(self.problem.integer) > 0
 
     @cached_property
-    def several_integers(self) -> bool:
-        return len(self.problem.integer) > 1
-
-    @cached_property
     def linear_objective(self) -> bool:
         """Whether it is linear once strong duality has taken out what products it can."""
         return self.conditions.program.objective.is_linear
@@ -225,17 +221,6 @@ class Structure:
     @cached_property
     def narrow_links(self) -> bool:
         return self.has_integers and bool(self.is_narrow_link.any())
-
-    @cached_property
-    def link_spans(self) -> Array:
-        """The range of each entry of x that is seen, bounded and not binary; and 0 for the rest."""
-        problem = self.problem
-        spans = (problem.upper - problem.lower)[problem.x]
-        return np.where(np.isfinite(spans) & self.linking & ~self._is_binary, spans, 0.0)
-
-    @cached_property
-    def some_link_has_a_span(self) -> bool:
-        return bool(self.link_spans.any())
 
     @cached_property
     def links_fit_a_simplex(self) -> bool:

@@ -20,6 +20,7 @@ from .subtree import OpenNode, Subtree
 from .value_cut import ValueCut
 
 WORK_BEFORE_A_CUT = 0.008 * WORK_PER_SECOND
+WORK_BEFORE_A_LINEAR_CUT = 0.1 * WORK_PER_SECOND  # it gains less for a linear leader
 WORK_BETWEEN_CHECKS = 0.02 * WORK_PER_SECOND  # of the clock
 WORK_PER_OPEN_NODE = 25
 WORK_GROWTH_BETWEEN_CUTS = 2
@@ -34,7 +35,8 @@ class DiveBranching(BranchingRule):
         self._work = 0.0  # of the dives
         self._suits_cut = ValueCut in context.plan
         self._cut: ValueCut | None = None
-        self._next_cut = WORK_BEFORE_A_CUT
+        is_linear = context.structure.linear_objective
+        self._next_cut = WORK_BEFORE_A_LINEAR_CUT if is_linear else WORK_BEFORE_A_CUT
         self._value_at_cut = math.inf
 
     def branch(self, visit: Visit) -> list[Node] | None:

@@ -7,7 +7,7 @@ import numpy as np
 from ..numerics.arrays import Array
 from ..numerics.entries import row_of_entries, sum_in_rows
 from ..numerics.intervals import Intervals, activities, row_ranges
-from ..numerics.tolerances import FEASIBILITY, VERIFICATION
+from ..numerics.tolerances import FEASIBILITY
 from ..problem.bilevel import Bilevel, Rows
 from ..problem.solution import LOWER, UPPER, Solution, is_pair, source_limits
 from .merit_order import Offers, marginal_prices
@@ -38,48 +38,6 @@ class Holding:
 
     def invert(self, solution: Solution) -> Solution:
         return replace(solution, tight=solution.tight | self._is_held)
-
-
-class Dropping:
-    """The followers' rows get wider limits, and go if none is left. Such a row's dual is 0."""
-
-    def __init__(self, given: Bilevel, lower: Array, upper: Array) -> None:
-        followers = given.followers
-        is_kept = np.isfinite(lower) | np.isfinite(upper)
-        is_kept[given.dual_rows] = True
-        self._is_kept = np.concatenate([np.ones(given.y_count, bool), is_kept])
-        rows = Rows(followers.rows.matrix, lower, upper).take(is_kept)
-        self.reduced = replace(
-            given,
-            followers=replace(followers, rows=rows, row_owner=followers.row_owner[is_kept]),
-            dual_rows=(np.cumsum(is_kept) - 1)[given.dual_rows],
-        )
-
-    def apply(self, primal: Array) -> Array:
-        return primal
-
-    def invert(self, solution: Solution) -> Solution:
-        return solution.among(self._is_kept)
-
-
-def drop_redundant_sides(problem: Bilevel) -> Dropping | None:
-    """Those of the followers' rows that the variables' bounds imply.
-
-    One that can be just tight may have a dual, so it stays if the leader chooses among the duals.
-    """
-    rows = problem.followers.rows
-    least, most = row_ranges(rows.matrix, problem.lower, problem.upper)
-    margin = VERIFICATION if len(problem.dual_rows) else 0.0
-    drops_lower = np.isfinite(rows.lower) & (least >= rows.lower + margin)
-    drops_upper = np.isfinite(rows.upper) & (most <= rows.upper - margin)
-    stays = (rows.lower == rows.upper) & (drops_lower != drops_upper)  # or it would become a pair
-    drops_lower &= ~stays
-    drops_upper &= ~stays
-    if not (drops_lower | drops_upper).any():
-        return None
-    lower = np.where(drops_lower, -np.inf, rows.lower)
-    upper = np.where(drops_upper, np.inf, rows.upper)
-    return Dropping(problem, lower, upper)
 
 
 def hold_decided_bounds(problem: Bilevel) -> Holding | None:

@@ -18,7 +18,6 @@ from ..proof.fixed_parts import FixedParts
 from ..proof.flips.branching import FlipBranching
 from ..proof.integers import FractionBranching, NarrowLinks
 from ..proof.mip import MipProver
-from ..proof.opposite import FallbackBound
 from ..proof.ties import TiePairs, WorstAnswers
 from ..proof.tree_prover import TreeProver
 from ..proof.value_cut import ValueCut
@@ -26,22 +25,22 @@ from ..reductions.big_m import shrink_big_ms
 from ..reductions.bounds import tighten_bounds
 from ..reductions.composition import Reduction
 from ..reductions.constant_parts import solve_constant_parts
-from ..reductions.decided import drop_redundant_sides, hold_decided_bounds
+from ..reductions.decided import hold_decided_bounds
 from ..reductions.definitions import substitute_definitions
 from ..reductions.elimination import remove_constants
 from ..reductions.lifting import lifted
 from ..reductions.magnification import magnified
 from ..reductions.opposition import opposition
-from ..search.attacks import CutOffAnswers, SwapFlip
+from ..search.attacks import CutOffAnswers
 from ..search.crossings import CrossCosts, CrossRows, SwapTies
 from ..search.first_point import FirstPoint
 from ..search.guided import GuidedSearch
-from ..search.integer_moves import LeapIntegers, Scout, StepInteger
+from ..search.integer_moves import LeapIntegers
 from ..search.jumps import FollowLead, Scan, Shake, Soften, TowardsMate, TowardsVertex
 from ..search.paper import PaperSearch
 from ..search.penalty_path import PenaltyPath
 from ..search.pricing import Pricing
-from ..search.recombination import FreeBox, FreeDifferences, FreeParts, FreeTies
+from ..search.recombination import FreeDifferences, FreeParts, FreeTies
 
 
 def _with_no_solve(reduce: Callable[[Bilevel], Reduction | None]) -> Callable:
@@ -75,11 +74,9 @@ TABLE = Plan(
         Entry("definitions", _with_no_solve(substitute_definitions)),
         Entry("implied bounds", _with_no_solve(tighten_bounds)),
         Entry("constants", _with_no_solve(remove_constants)),
-        Entry("redundant sides", _with_no_solve(drop_redundant_sides)),
         Entry("decided bounds", _with_no_solve(hold_decided_bounds), CONTINUOUS),
         Entry("constant parts", solve_constant_parts, CONTINUOUS),
         Entry("constants", _with_no_solve(remove_constants)),
-        Entry("redundant sides", _with_no_solve(drop_redundant_sides)),
     ),
     # Of engines with equal claims, the first goes first.
     searches=(
@@ -87,7 +84,6 @@ TABLE = Plan(
         Entry("breeding", GuidedSearch, CONTINUOUS),
         Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_menus),
         Entry("free ties", FreeTies, *RECOMBINING),
-        Entry("free box", FreeBox, *RECOMBINING, S.some_link_has_a_span),
         Entry("free differences", FreeDifferences, *RECOMBINING),
         Entry("free parts", FreeParts, *RECOMBINING, S.several_parts),
     ),
@@ -96,13 +92,11 @@ TABLE = Plan(
         Entry("cross rows", CrossRows, CONTINUOUS, S.free_x_in_rows),
         Entry("cross costs", CrossCosts, CONTINUOUS, S.free_x_in_costs),
         Entry("swap ties", SwapTies, CONTINUOUS, S.leader_moves_multipliers),
-        Entry("leap integers", LeapIntegers, CONTINUOUS, S.several_integers),
-        Entry("step integer", StepInteger, CONTINUOUS, S.has_integers),
+        Entry("leap integers", LeapIntegers, CONTINUOUS, S.has_integers),
     ),
     # Mutations. Each gets work in proportion to its recent successes.
     jumps=(
         Entry("cut off answers", CutOffAnswers, *FLIPPING),
-        Entry("swap flip", SwapFlip, *FLIPPING),
         Entry("penalty path", PenaltyPath, *LINEAR, S.separate_multipliers, S.linear_objective,
               S.no_integers),
         Entry("soften", Soften, CONTINUOUS),
@@ -110,7 +104,6 @@ TABLE = Plan(
         Entry("towards vertex", TowardsVertex, CONTINUOUS),
         Entry("shake", Shake, CONTINUOUS, S.has_x),
         Entry("scan", Scan, CONTINUOUS, S.has_x),
-        Entry("scout", Scout, CONTINUOUS, S.several_integers),
         Entry("follow lead", FollowLead, CONTINUOUS),
     ),
     provers=(
@@ -120,7 +113,6 @@ TABLE = Plan(
     # A node is shown to each in turn, until one takes it.
     rules=(
         Entry("boxes", BoxBranching, *BOXING),
-        Entry("fallback", FallbackBound, *OPPOSING, S.separate_multipliers, S.linear_objective),
         Entry("flips", FlipBranching, *FLIPPING),
         Entry("fixed parts", FixedParts, CONTINUOUS, S.some_part_sees_no_free_x),
         Entry("narrow links", NarrowLinks, S.narrow_links),

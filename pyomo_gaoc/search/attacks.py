@@ -1,4 +1,4 @@
-"""Jumps for binary leaders, guided by what each flip would take from the followers' answer."""
+"""A jump for binary leaders, guided by what each flip would take from the followers' answer."""
 
 import math
 from dataclasses import dataclass, field
@@ -17,7 +17,22 @@ WORK_PER_ADDITION = 40
 WORK_PER_ESTIMATE = 0.002  # of one flip, by one answer
 
 
-class Attack(Operator):
+@dataclass
+class Answers:
+    """Those that the followers have given: each one's cost, and what each flip takes from it."""
+
+    costs: list[float] = field(default_factory=list)
+    violations: list[Array] = field(default_factory=list)
+    highest_cost: float = -math.inf
+
+
+class CutOffAnswers(Operator):
+    """Raise what the followers pay, by going for all their known answers at once.
+
+    It supposes that mending an answer costs them no more than what the flips take from it, as in
+    the cutting planes of Salmeron, Wood & Baldick (2009). A local search stands in for their MIP.
+    """
+
     climbs = False  # the slopes in x come from big-Ms, and say little
 
     @property
@@ -45,43 +60,6 @@ class Attack(Operator):
         point = self.primal(parent)
         point[self.flips.columns] = self.flips.values(flipped)
         return self.neighbours.at(point, parent)
-
-
-class SwapFlip(Attack):
-    """Add a flip that cuts off the followers' answer, most often in place of another."""
-
-    def breed(self, parent: Individual) -> Individual | None:
-        budget = self.flips.budget
-        flipped = self.flipped(parent)
-        is_spent = not budget.affordable(flipped, ~flipped).any()
-        if is_spent or self.random.random() < SETTINGS.swap_chance:
-            flipped = self.dropped(flipped, 1)
-        answer = self.followers.solve(flipped)
-        if not answer.solved:
-            return None
-        odds = self.followers.violations(flipped, answer.values, self.prices)
-        odds *= budget.affordable(flipped, ~flipped)
-        if not odds.any():
-            return None
-        flipped[self.random.choice(len(odds), p=odds / odds.sum())] = True
-        return self.child(parent, flipped)
-
-
-@dataclass
-class Answers:
-    """Those that the followers have given: each one's cost, and what each flip takes from it."""
-
-    costs: list[float] = field(default_factory=list)
-    violations: list[Array] = field(default_factory=list)
-    highest_cost: float = -math.inf
-
-
-class CutOffAnswers(Attack):
-    """Raise what the followers pay, by going for all their known answers at once.
-
-    It supposes that mending an answer costs them no more than what the flips take from it, as in
-    the cutting planes of Salmeron, Wood & Baldick (2009). A local search stands in for their MIP.
-    """
 
     def breed(self, parent: Individual) -> Individual | None:
         answers = self.island.memory(self, Answers)

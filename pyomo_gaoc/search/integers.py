@@ -5,7 +5,7 @@ import numpy as np
 from ..backends.linear import LinearProgram
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
-from ..numerics.tolerances import FEASIBILITY, NEARLY_WHOLE, ZERO
+from ..numerics.tolerances import FEASIBILITY, NEARLY_WHOLE
 from ..problem.bilevel import Bilevel, Rows
 from .settings import SETTINGS
 
@@ -29,43 +29,15 @@ class Integers:
         chance = self._random.uniform(NEARLY_WHOLE, 1 - NEARLY_WHOLE, len(values))
         return self._repaired(np.floor(values + chance).clip(self._lower, self._upper))
 
-    def stepped(self, values: Array, slopes: Array) -> Array:
-        """A step in one variable, most often of 1 and down a steep slope."""
-        size = len(values)
-        rooms = np.concatenate([self._upper - values, values - self._lower])  # up, then down
-        gains = np.maximum(np.concatenate([-slopes, slopes]), 0) * (rooms > 0)
-        odds = gains + (rooms > 0) * (SETTINGS.blind_step_odds * gains.sum() + ZERO) / size
-        if not odds.any():
-            return values
-        move = self._random.choice(len(odds), p=odds / odds.sum())
-        moved = move % size
-        longest = min(rooms[move], SETTINGS.longest_stride * (1 + abs(values[moved])))
-        stride = np.ceil(longest ** self._random.uniform(-1, 1))
-        values = values.copy()
-        values[moved] += stride if move < size else -stride
-        return self._repaired(values, spared=moved)
-
-    def blurred(self, values: Array) -> Array:
-        """Random fractional values near these."""
-        lower, upper = self._near(values)
-        shares = self._random.random(len(values)) ** self._random.uniform(*SETTINGS.blur_exponent)
-        return lower + (upper - lower) * shares
-
     def leapt(self, values: Array, slopes: Array) -> Array:
         """A step in all variables at once, to where the slopes promise most."""
         cost = slopes * self._random.lognormal(0, SETTINGS.slope_noise, len(slopes))
-        lower, upper = self._near(values)
-        lower = np.concatenate([lower, self._rows.lower])
-        upper = np.concatenate([upper, self._rows.upper])
+        lower = np.concatenate([np.maximum(self._lower, values - 1), self._rows.lower])
+        upper = np.concatenate([np.minimum(self._upper, values + 1), self._rows.upper])
         found = self._lp.solve(cost, lower, upper, slopes=False)
         return self.rounded(found.values[: len(values)] if found.solved else values)
 
-    def _near(self, values: Array) -> tuple[Array, Array]:
-        lower = np.maximum(self._lower, np.floor(values) - 1)
-        upper = np.minimum(self._upper, np.ceil(values) + 1)
-        return lower, upper
-
-    def _repaired(self, values: Array, spared: int = -1) -> Array:
+    def _repaired(self, values: Array) -> Array:
         """Move a random variable of a random broken row by 1, until no row is broken."""
         rows = self._rows
         for _ in range(SETTINGS.most_repairs):
@@ -79,7 +51,7 @@ class Integers:
             columns = rows.matrix.indices[entries]
             moved = values[columns] + np.sign(rows.matrix.data[entries] * shortfall[row])
             is_allowed = (self._lower[columns] <= moved) & (moved <= self._upper[columns])
-            choices = np.flatnonzero(is_allowed & (columns != spared))
+            choices = np.flatnonzero(is_allowed)
             if not len(choices):
                 break
             choice = self._random.choice(choices)

@@ -4,8 +4,7 @@ A neighbourhood is a pattern that leaves some *choices* free: pairs, or integer 
 has its own size, which grows while SCIP exhausts it and shrinks while SCIP does not finish.
 """
 
-from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..mip.formulation import Formulation
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
 from ..numerics.tolerances import ZERO
-from ..problem.pattern import Box, Pattern
+from ..problem.pattern import Pattern
 from ..problem.point import Point
 from .climbing import Climber
 from .engine import Search, Weight
@@ -33,9 +32,7 @@ class Recombining:
     # At size 1:
     free_choices: int = 120
     free_parts: tuple[float, float] = (0.15, 0.5)  # as a share of all
-    box_radius: float = 0.01  # as a share of an entry's range, over the share of x that moves
-    moving_share: tuple[float, float] = (0.15, 0.6)
-    most_open_pairs: int = 500  # in a box
+
     noise: float = 1.0  # the deviation of the logarithm of each choice's distance from a tie
     least_distance: float = 0.01  # so that the noise orders the ties too
 
@@ -48,11 +45,10 @@ class Size:
     factor: float = 1.0
 
 
-class Recombination(Search):
-    weight = Weight(0.5, per_gain=10.0)
+class FreeTies(Search):
+    """Free the choices that are nearest to a tie, where slack and multiplier are both 0."""
 
-    @abstractmethod
-    def neighbourhood(self, best: Point, mate: Individual, size: float) -> Pattern: ...
+    weight = Weight(0.5, per_gain=10.0)
 
     def is_ready(self) -> bool:
         wait = RECOMBINING.wait + RECOMBINING.wait_per_size * sum(
@@ -78,7 +74,7 @@ class Recombination(Search):
         within = self.neighbourhood(best, parent, size.factor)
         formulation = Formulation(self.context, within)
         mixed = formulation.mixed
-        if formulation.open_pairs > RECOMBINING.most_open_pairs or not mixed.has_narrow_range():
+        if not mixed.has_narrow_range():
             size.factor /= RECOMBINING.growth
             return None
 
@@ -98,10 +94,6 @@ class Recombination(Search):
         children = [self.context.fitness.evaluate(pattern), self.island.neighbours.at(point.primal)]
         solved = [each for each in children if each and each.outcome.solved]
         return min(solved, key=lambda each: each.rank, default=None)
-
-
-class FreeTies(Recombination):
-    """Free the choices that are nearest to a tie, where slack and multiplier are both 0."""
 
     def neighbourhood(self, best: Point, mate: Individual, size: float) -> Pattern:
         distances = self.distances(best, mate)
@@ -149,19 +141,6 @@ class FreeParts(FreeTies):
         is_left_out = self.random.random(sides.parts) > share
         distances[: sides.pairs] += is_left_out[sides.part[sides.of_pairs]] * distances.max()
         return distances
-
-
-class FreeBox(Recombination):
-    """Let some entries of x move a little. That decides most pairs, and tightens the others."""
-
-    def neighbourhood(self, best: Point, mate: Individual, size: float) -> Pattern:
-        share = self.random.uniform(*RECOMBINING.moving_share)
-        moves = self.random.random(self.problem.x_count) < share
-        radius = moves * self.context.structure.link_spans * size * RECOMBINING.box_radius / share
-        radius[~self.context.structure.linking] = np.inf
-        radius[self.problem.integer] = np.ceil(radius[self.problem.integer])
-        x = best.primal[self.problem.x]
-        return replace(self.conditions.root(), box=Box(x - radius, x + radius))
 
 
 def _relative(amounts: Array) -> Array:

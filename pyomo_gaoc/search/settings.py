@@ -61,13 +61,9 @@ class Settings:
 
     # Integer variables
     most_repairs: int = 200  # steps of 1 to meet the rows on the integers alone
-    blind_step_odds: float = 0.1  # of a step that ignores the slopes
-    longest_stride: float = 10.0  # times one more than the variable's size
-    blur_exponent: Range = (0.5, 3.0)  # of a uniform share; above 1 it favours low values
     slope_noise: float = 0.1  # the deviation of the logarithm of each slope, in a leap
 
     # Binary leaders
-    swap_chance: float = 0.5  # of dropping a flip although the budget allows one more
     attack_rounds: int = 10  # guesses and answers, in one jump
     kept_answers: int = 200
     target_decades: Range = (-2.0, 0.0)  # above the highest cost, relative to the costs' spread
