@@ -233,16 +233,6 @@ def test_a_nonlinear_constraint_is_left_to_the_other_rules():
     assert prove(m)[0] == approx(8 + 5 + 4)
 
 
-def test_the_answer_that_suits_every_x_bounds_an_opposite_leader():
-    m = parallel_plants(8, hits=8, price=0)
-    for i in range(8):
-        m.shut[i].domain = pyo.UnitInterval
-        m.shut[i].setub(0.5)
-    value, bound, counts = prove(m)
-    assert value == approx(sum(range(3, 9)) / 2) == bound
-    assert counts.nodes < 30
-
-
 def test_wide_integers_wait_for_the_pairs():
     random = np.random.default_rng(1)
     m = pyo.ConcreteModel()

@@ -166,7 +166,8 @@ def test_it_proves_structured_models(build, seed):
 def test_against_an_opposite_leader_no_pair_is_left_and_values_have_a_step(build):
     translation = translate(build(0)[0])
     formulation = Formulation(context_of(translation))
-    assert formulation.open_pairs == 0
+    assert len(formulation.mixed.integer) == len(translation.scaled.integer)
+    assert not len(formulation.mixed.exclusive)
     assert abs(translation.objective(formulation.lattice.step)) == approx(1)
 
 

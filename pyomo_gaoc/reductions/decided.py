@@ -1,4 +1,4 @@
-"""Decide the pairs that are never slack, and drop those that are never needed."""
+"""Decide the pairs that are never slack."""
 
 from dataclasses import replace
 
