@@ -59,7 +59,7 @@ class DaqpProgram:
             self.forget()
 
     def solve(self, lower: Array, upper: Array) -> Outcome:
-        """An answer that has been checked against the data, or FAILED."""
+        """Return an answer that has been checked against the data, or FAILED."""
         lower = np.maximum(lower, -INFINITY)
         upper = np.minimum(upper, INFINITY)
         units = self._units
@@ -78,7 +78,7 @@ class DaqpProgram:
         return FAILED
 
     def _new_model(self) -> daqp.Model:
-        """Without equalities, which DAQP would hold active for good."""
+        """Set up DAQP's model without equalities, which it would hold active for good."""
         model = daqp.Model()
         model.settings = dict(DAQP_OPTIONS)
         wide = np.full(sum(self._matrix.shape), INFINITY)

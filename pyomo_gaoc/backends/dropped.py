@@ -25,7 +25,7 @@ class DroppedEntries:
         self._entries.eliminate_zeros()
 
     def can_matter(self, lower: Array, upper: Array) -> bool:
-        """Within these bounds on the columns."""
+        """Tell whether the dropped entries can move a row, within these bounds on the columns."""
         if self._entries is None:
             return False
         reach = np.maximum(np.abs(lower), np.abs(upper))

@@ -54,12 +54,12 @@ BIG_ENTRY = 1e3
 
 
 def cold_work(matrix: Sparse) -> float:
-    """A guess at the work of a first solve."""
+    """Guess the work of a first solve."""
     return simplex_work(matrix, solves=1, pivots=matrix.shape[0])
 
 
 def simplex_work(matrix: Sparse, solves: int, pivots: int) -> float:
-    """The numbers are a fit to measured times."""
+    """Estimate the work of so many solves and pivots, by a fit to measured times."""
     values = sum(matrix.shape)
     per_solve = 250 + values / 2 + matrix.nnz / 30
     per_pivot = 10 + values / 200 + matrix.nnz / 1000
@@ -67,7 +67,7 @@ def simplex_work(matrix: Sparse, solves: int, pivots: int) -> float:
 
 
 class HighsProgram:
-    """min cost'w subject to lower <= (w, matrix @ w) <= upper."""
+    """The program min cost'w subject to lower <= (w, matrix @ w) <= upper, loaded in HiGHS."""
 
     def __init__(self, matrix: Sparse, effort: Effort) -> None:
         self.effort = effort
@@ -134,7 +134,7 @@ class HighsProgram:
             self._highs.setBasis(self._marked_basis)
 
     def descends_forever(self, cost: Array, lower: Array, upper: Array) -> bool:
-        """Whether the cost falls along some ray that no bound stops."""
+        """Tell whether the cost falls along some ray that no bound stops."""
         reach = np.r_[np.ones(self.width), np.full(self.height, np.inf)]
         down = np.where(np.isinf(lower), -reach, 0.0)
         up = np.where(np.isinf(upper), reach, 0.0)
@@ -146,7 +146,10 @@ class HighsProgram:
         return bool(excess <= -VERIFICATION * ray.value)
 
     def append_rows(self, matrix: Array) -> None:
-        """Rows whose bounds come at the end of the next solve's. Tiny entries count as rounding."""
+        """Add rows, whose bounds come at the end of the next solve's.
+
+        Tiny entries count as rounding errors.
+        """
         self._is_loaded &= self._add_free_rows(sparse.csr_array(matrix))
         free = np.full(len(matrix), np.inf)
         self._lower = np.r_[self._lower, -free]
@@ -180,7 +183,10 @@ class HighsProgram:
         return outcome
 
     def _add_free_rows(self, rows: Sparse) -> bool:
-        """False if HiGHS has any complaint. It is not sent the entries that it would drop."""
+        """Add rows without bounds, and tell whether HiGHS took them without complaint.
+
+        It is not sent the entries that it would drop.
+        """
         is_tiny = np.abs(rows.data) <= SMALLEST_KEPT
         if is_tiny.any():
             rows = rows.copy()
@@ -198,7 +204,7 @@ class HighsProgram:
             self._highs.setOptionValue(name, value)
 
     def _load(self, cost: Array, lower: Array, upper: Array) -> bool:
-        """Send what has changed. False if HiGHS has any complaint, as it has of a NaN."""
+        """Send what has changed. Return False if HiGHS has any complaint, as it has of a NaN."""
         highs = self._highs
         statuses = []
         if len(columns := _indices(cost != self._cost)):
@@ -260,7 +266,10 @@ class HighsProgram:
         return FAILED
 
     def last_pivots(self) -> int:
-        """After a run that failed, HiGHS's count is whatever the memory held."""
+        """Return the last run's number of pivots, or 0 if HiGHS has no valid count.
+
+        After a run that failed, its count is whatever the memory held.
+        """
         status, count = self._highs.getInfoValue("simplex_iteration_count")
         return max(count, 0) if status == highspy.HighsStatus.kOk else 0
 

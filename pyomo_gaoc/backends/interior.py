@@ -52,7 +52,7 @@ class InteriorPoint:
         self._system = sparse.block_array([[hessian, matrix.T], [matrix, None]], format="csr")
 
     def solve(self, cost: Array, limit: Array) -> Iterate | None:
-        """A solution that has been checked against the data, or None."""
+        """Return a solution that has been checked against the data, or None."""
         iterate = self._start(cost, limit)
         largest = DIVERGED * (1 + np.abs(np.r_[cost, limit]).max())
         try:
@@ -68,14 +68,14 @@ class InteriorPoint:
         return None
 
     def polish(self, near: Iterate, cost: Array, limit: Array) -> Iterate | None:
-        """Another solver's answer, made exact. None if that fails."""
+        """Make another solver's answer exact, or return None if that fails."""
         try:
             return self._finish(near, cost, limit)
         except RuntimeError:
             return None
 
     def _start(self, cost: Array, limit: Array) -> Iterate:
-        """Well inside, and with the same z r in every pair."""
+        """Return a first iterate that is well inside, and has the same z r in every pair."""
         margin = 1 + limit.max(initial=0)
         slacks = margin + np.abs(limit)
         multipliers = (1 + np.abs(cost).max()) * margin / slacks
@@ -104,7 +104,7 @@ class InteriorPoint:
         return iterate.moved(step, self._step_length(iterate, step))
 
     def _residuals(self, iterate: Iterate, cost: Array, limit: Array) -> Array:
-        """What stationarity lacks, and then what the rows lack."""
+        """Return what stationarity lacks, and then what the rows lack."""
         gradient = cost + self._hessian @ iterate.point
         return np.r_[
             iterate.multipliers @ self._matrix - gradient,
@@ -114,7 +114,7 @@ class InteriorPoint:
     def _newton_step(
         self, factors: SuperLU, iterate: Iterate, residuals: Array, change: Array
     ) -> Iterate:
-        """It removes the residuals, and changes each z r by this much, to first order."""
+        """Return the step that removes the residuals and adds `change` to z r, to first order."""
         pairs = self._pairs
         divisor = iterate.multipliers[pairs]
         right_side = residuals.copy()
@@ -145,7 +145,10 @@ class InteriorPoint:
         return None
 
     def _with_tight(self, is_tight: Array, near: Iterate, cost: Array, limit: Array) -> Iterate:
-        """The optimum with these rows as equations and no others; a nearby one, if it has ties."""
+        """Return the optimum with these rows as equations and no others.
+
+        If it has ties, it is one close to `near`.
+        """
         kept = np.flatnonzero(np.r_[np.ones(self._width, bool), is_tight])
         factors = self._factorise(self._system[kept][:, kept], np.zeros(is_tight.sum()))
         point = near.point.copy()

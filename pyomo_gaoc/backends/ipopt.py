@@ -67,7 +67,7 @@ class Ipopt:
         return found["x"].full().ravel()[self._program.columns]
 
     def _inputs(self, lower: Array, upper: Array, start: Array) -> dict[str, Array]:
-        """The start and the bounds of Ipopt's variables, and the bounds of its rows."""
+        """Return the start and the bounds of Ipopt's variables, and the bounds of its rows."""
         program = self._program
         if program.width <= LARGEST_DENSE:
             lower, upper = without_implied_equalities(program, lower, upper)
@@ -101,7 +101,7 @@ class Ipopt:
 
 
 def _watch(casadi: Any, effort: Effort) -> Any:
-    """A callback that ends the solve at the time limit or on Ctrl-C."""
+    """Make a callback that ends the solve at the time limit or on Ctrl-C."""
 
     class Watch(casadi.Callback):
         def get_n_in(self) -> int:

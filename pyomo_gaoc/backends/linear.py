@@ -20,12 +20,18 @@ TOLERATED_SHARE = 0.1
 
 
 class LinearBackEnd(Protocol):
-    """min cost'w subject to lower <= (w, matrix @ w) <= upper. Each solve starts from the last."""
+    """A solver of min cost'w subject to lower <= (w, matrix @ w) <= upper.
+
+    Each solve starts from the last.
+    """
 
     def solve(
         self, cost: Array, lower: Array, upper: Array, cutoff: float = math.inf, slopes: bool = True
     ) -> Outcome:
-        """It may stop once its bound passes the cutoff, and leave out slopes that nobody wants."""
+        """Solve the program with this cost and these bounds.
+
+        It may stop once its bound passes the cutoff, and leave out slopes that nobody wants.
+        """
 
 
 class LinearProgram:
@@ -64,7 +70,7 @@ class LinearProgram:
             self._highs.rewind()
 
     def descends_forever(self, cost: Array, lower: Array, upper: Array) -> bool:
-        """Whether the cost falls along some ray that no bound stops."""
+        """Tell whether the cost falls along some ray that no bound stops."""
         return self._highs.descends_forever(cost, lower, upper)
 
     @cached_property
@@ -72,7 +78,10 @@ class LinearProgram:
         return HighsProgram(self._matrix, self.effort)
 
     def _without_noise(self, outcome: Outcome) -> Outcome:
-        """Once a huge penalty sets the prices, their rounding errors could pass for real slopes."""
+        """Return the outcome with 0 for each slope that is only a rounding error.
+
+        Once a huge penalty sets the prices, their rounding errors could pass for real slopes.
+        """
         if not outcome.solved or not len(outcome.slopes):
             return outcome
         error = SLOPE_NOISE * np.abs(outcome.slopes[self.width :]).max(initial=0)
@@ -82,7 +91,7 @@ class LinearProgram:
 
     @cached_property
     def _reach(self) -> Array:
-        """How far an error of 1 in the rows' slopes can move each slope."""
+        """The most by which an error of 1 in the rows' slopes can move each slope."""
         of_columns = np.bincount(self._matrix.indices, np.abs(self._matrix.data), self.width)
         return np.concatenate([of_columns, np.ones(self.height)])
 

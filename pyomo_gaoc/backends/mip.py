@@ -21,7 +21,7 @@ def integer_point(
     nodes: int,
     effort: Effort,
 ) -> Array | None:
-    """A good point of a linear program, with these columns integer. It proves nothing."""
+    """Seek a good point of a linear program, with these columns integer. It proves nothing."""
     rows = sparse.csr_array(matrix)
     height, width = rows.shape
     highs = highspy.Highs()

@@ -42,16 +42,16 @@ FAILED = Outcome(Status.FAILED)
 
 
 class LocalSolver(Protocol):
-    """Proposes a point. Nothing is taken on its word."""
+    """A solver that proposes a point. Nothing is taken on its word."""
 
     def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
-        """Where it ended, or None after an error."""
+        """Return the point at which the solver ended, or None after an error."""
 
 
 class LocalSolvers(Protocol):
-    """Makes local solvers that call a Pyomo solver on clones of the model."""
+    """A maker of local solvers that call a Pyomo solver on clones of the model."""
 
     needs_clones: bool  # the built-in Ipopt is missing, or cannot take the leader
 
     def __call__(self, effort: Effort, stand_in: LocalSolver | None = None) -> LocalSolver:
-        """Return one for which `stand_in`, or else the built-in route, answers where it fails."""
+        """Make a local solver. Where it fails, `stand_in` answers, or else the built-in route."""

@@ -20,7 +20,7 @@ DENSE = 0.1  # the share of nonzeros from which it gains nothing either
 
 
 class QuadraticProgram:
-    """min cost'w + w'(hessian)w / 2 subject to matrix @ w >= limit, or = limit.
+    """The program min cost'w + w'(hessian)w / 2 subject to matrix @ w >= limit, or = limit.
 
     The hessian may be singular. Only a linear program can say INFEASIBLE or UNBOUNDED.
     """
@@ -51,7 +51,10 @@ class QuadraticProgram:
         return self._solve_sparse(cost, limit) if outcome is FAILED else outcome
 
     def _polished(self, outcome: Outcome, cost: Array, limit: Array) -> Outcome:
-        """On a singular hessian DAQP leaves small multipliers for zeros, which would hide ties."""
+        """Make DAQP's answer exact, if it has a multiplier that may stand for 0.
+
+        On a singular hessian DAQP leaves small multipliers for zeros, which would hide ties.
+        """
         multipliers = outcome.slopes[len(cost) :]
         is_doubtful = (multipliers > ZERO) & (multipliers < VERIFICATION) & ~self._is_equality
         if not is_doubtful.any():
@@ -62,7 +65,10 @@ class QuadraticProgram:
         return outcome if found is None else self._outcome(found, cost, limit)
 
     def _why_unsolved(self, cost: Array, lower: Array, upper: Array) -> Outcome:
-        """A feasible convex quadratic is unbounded exactly along a ray where it is flat."""
+        """Return INFEASIBLE or UNBOUNDED if a linear program proves it, and else FAILED.
+
+        A feasible convex quadratic is unbounded exactly along a ray where it is flat.
+        """
         feasible = self._region.solve(self._zeros, lower, upper, slopes=False)
         if not feasible.solved:
             return INFEASIBLE if feasible.status is Status.INFEASIBLE else FAILED
@@ -93,7 +99,10 @@ class QuadraticProgram:
 
 
 def flat_rays(hessian: Sparse, matrix: Sparse, effort: Effort) -> LinearProgram:
-    """The rows, and then a row for each column that is 0 where the quadratic does not bend."""
+    """Make the linear program that finds the rays along which the quadratic does not bend.
+
+    It has the given rows, and then a row for each column, which is 0 along such a ray.
+    """
     diagonal = np.abs(hessian.diagonal())
     # In units of the diagonal, so that a slight bend does not pass for none.
     units = sparse.diags_array(1 / np.where(diagonal > 0, diagonal, 1.0))

@@ -48,7 +48,10 @@ WORK_PER_LP_AND_SIZE = 0.2
 
 
 class Scip:
-    """`bound` is SCIP's word on the program, whose tolerances the caller must weigh."""
+    """One solve of a mixed program by SCIP, which can pause and go on.
+
+    `bound` is SCIP's word on the program, whose tolerances the caller must weigh.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class Scip:
         tolerance: float = FEASIBILITY,
         is_quick: bool = False,
     ) -> None:
-        """A quick solve is after points, and spends nothing on cuts or on strong branching."""
+        """Load the program. A quick solve seeks points, without cuts or strong branching."""
         self.bound = -math.inf
         self.is_finished = False
         self.has_failed = False
@@ -106,7 +109,7 @@ class Scip:
         return self._watch.work
 
     def new_solution(self) -> Array | None:
-        """The columns of its best point, if that is below the cutoff and was not asked for yet."""
+        """Return the columns of SCIP's best point, if it is below the cutoff and is new."""
         model = self._model
         if self.has_failed or not model.getNSols():
             return None
@@ -126,7 +129,7 @@ class Scip:
 
 
 class _Watch(Eventhdlr):
-    """Counts the work from inside the solve, and pauses it. Ctrl-C is noticed here too."""
+    """An event handler that counts the work inside the solve, and pauses it, on Ctrl-C too."""
 
     def __init__(self, effort: Effort) -> None:
         self._effort = effort

@@ -37,7 +37,10 @@ class UnsupportedError(Exception):
 
 
 class ScipModel:
-    """Fixed columns that are only in linear parts are left out, as are rows that cannot bind."""
+    """A mixed program that is loaded in a PySCIPOpt model.
+
+    Fixed columns that are only in linear parts are left out, as are rows that cannot bind.
+    """
 
     def __init__(self, mixed: MixedProgram) -> None:
         self.model = pyscipopt.Model()
@@ -65,7 +68,7 @@ class ScipModel:
             self._constrain(self._nonlinear(objective) - epigraph, -math.inf, 0.0)
 
     def values(self, solution: Any) -> Array:
-        """Of all the program's columns."""
+        """Return the values of all the program's columns in one of SCIP's solutions."""
         values = self._fixed_values.copy()
         values[self._kept] = [solution[column] for column in self._columns.values()]
         return values
@@ -98,7 +101,7 @@ class ScipModel:
             self.model.addCons(ExprCons(body, lhs=_finite(lower), rhs=_finite(upper)))
 
     def _affine(self, matrix: Sparse, offsets: Array | float) -> list[Any]:
-        """An expression for each row."""
+        """Return an expression for each row of the matrix, with its offset."""
         constants = (matrix @ self._fixed_values + offsets).tolist()
         rows = sparse.csr_array(matrix)[:, self._kept]
         terms = [self._terms[column] for column in rows.indices.tolist()]
@@ -111,7 +114,7 @@ class ScipModel:
         ]
 
     def _nonlinear(self, function: Function) -> Any:
-        """All of the function but its constant and its linear part."""
+        """Return an expression for all of the function but its constant and its linear part."""
         total = Expr()
         if function.hessian is not None:
             half = sparse.triu(function.hessian, format="coo")
@@ -149,7 +152,10 @@ def _check_size(function: Function) -> None:
 
 
 def _check_pole(step: Step, tape: Tape, least_arguments: Array) -> None:
-    """SCIP cuts off the points near a pole, where the optimum may be."""
+    """Raise UnsupportedError if the step's input may come near a pole.
+
+    SCIP cuts off the points there, and the optimum may be among them.
+    """
     children = [tape[each] for each in step.children]
     has_pole = step.operation in ("log", "log10")
     if step.operation == "power" and children[1].operation == "constant":
@@ -161,7 +167,10 @@ def _check_pole(step: Step, tape: Tape, least_arguments: Array) -> None:
 
 
 def _translate(step: Step, children: list[Any], arguments: list[Any]) -> Any:
-    """Products and powers are general expressions, since a polynomial would be multiplied out."""
+    """Return SCIP's expression for a step.
+
+    Products and powers are general expressions, since a polynomial would be multiplied out.
+    """
     match step.operation:
         case "argument":
             return arguments[step.data]

@@ -30,7 +30,7 @@ class Summand(NamedTuple):
 
 
 def problem_with_derivatives(form: VectorForm, effort: Effort) -> tuple[dict, dict]:
-    """The problem for nlpsol, and the options that give it the derivatives."""
+    """Return the problem for nlpsol, and the options that give it the derivatives."""
     outputs, width = form.linear.shape
     point = casadi.MX.sym("v", width)
     objective_weight = casadi.MX.sym("objective_weight")
@@ -60,7 +60,10 @@ def problem_with_derivatives(form: VectorForm, effort: Effort) -> tuple[dict, di
 
 
 def _squares(form: VectorForm, point: Any, weights: Any) -> Summand:
-    """The outputs' v'Hv / 2. A row of the Jacobian is v'H, and the Hessian a sum of the H."""
+    """Return the summand of the outputs' v'Hv / 2.
+
+    A row of the Jacobian is v'H, and the Hessian a sum of the H.
+    """
     entries = []
     for output, function in zip(form.outputs, form.functions, strict=True):
         if function.hessian is not None:
@@ -76,7 +79,7 @@ def _squares(form: VectorForm, point: Any, weights: Any) -> Summand:
 def _linear_in(
     vector: Any, shape: tuple[int, int], rows: Array, columns: Array, sources: Array, data: Array
 ) -> Any:
-    """The matrix to which each entry adds data * vector[source] at its row and column."""
+    """Return the matrix to which each entry adds data * vector[source] at its row and column."""
     height, width = shape
     places, nonzero = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
     starts = np.searchsorted(places, height * np.arange(width + 1, dtype=np.int64))
@@ -86,7 +89,7 @@ def _linear_in(
 
 
 def _terms(form: VectorForm, point: Any, weights: Any, effort: Effort) -> Summand:
-    """The outputs' nonlinear terms. No two outputs share an argument."""
+    """Return the outputs' nonlinear terms. No two outputs share an argument."""
     symbols = casadi.SX.sym("argument", len(form.offsets))
     arguments = casadi.vertsplit(symbols)
     totals = []
@@ -113,7 +116,7 @@ def _terms(form: VectorForm, point: Any, weights: Any, effort: Effort) -> Summan
 
 
 def _bends(slopes: Any, symbols: Any, at: Any) -> Any:
-    """The Jacobian of the slopes. A dense one is evaluated column by column, and never derived."""
+    """Return the Jacobian of the slopes. A dense one is evaluated by columns, and never derived."""
     pattern = casadi.jacobian_sparsity(slopes, symbols)
     size = symbols.numel()
     if pattern.nnz() <= MOST_DERIVED_PER_ROW * size:

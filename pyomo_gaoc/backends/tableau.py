@@ -37,7 +37,7 @@ def tableau_shape(program: Program) -> tuple[int, int]:
 
 
 class TableauProgram:
-    """It gives only what the original data confirm, and else FAILED."""
+    """A back end on the tableau, which gives what the original data confirm, and else FAILED."""
 
     def __init__(self, matrix: Array, kernels: ModuleType, effort: Effort) -> None:
         self._kernels = kernels
@@ -48,7 +48,7 @@ class TableauProgram:
 
     @property
     def is_basic(self) -> Array:
-        """For each of the values."""
+        """A mask of the values that are basic."""
         return self._tableau.place >= 0
 
     @property

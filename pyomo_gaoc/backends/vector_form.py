@@ -15,10 +15,11 @@ LONGEST_UNCOPIED = 100  # entries of an argument
 
 
 class VectorForm:
-    """Its outputs are the objective, the linear rows, the nonlinear ones, and the copies' rows.
+    """A program's functions and rows, as the outputs of one vector function of v.
 
-    They are constant + linear @ v, and the function behind each of `outputs` adds its squares and
-    its terms. All the functions' arguments, in order, are arguments @ v + offsets.
+    The outputs are the objective, the linear rows, the nonlinear ones, and the copies' rows. They
+    are constant + linear @ v, and the function behind each of `outputs` adds its squares and its
+    terms. All the functions' arguments, in order, are arguments @ v + offsets.
     """
 
     def __init__(self, program: Program) -> None:
@@ -46,12 +47,12 @@ class VectorForm:
         self.constant[self.outputs] = [each.constant for each in self.functions]
 
     def copies(self, point: Array) -> Array:
-        """The values of the copies at w."""
+        """Return the values of the copies at w."""
         return self._copied @ point + self._copied_offsets
 
 
 def _all_arguments(program: Program) -> tuple[Sparse, Array, Array]:
-    """Their matrix, their offsets, and which of them must not be negative."""
+    """Return the arguments of all the functions: matrix, offsets, and which must be >= 0."""
     matrices = [sparse.csr_array((0, program.width))]
     offsets = []
     is_positive = []

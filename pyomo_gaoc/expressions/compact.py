@@ -15,7 +15,7 @@ from .function import Function
 
 @dataclass(frozen=True)
 class Compact:
-    """w -> function(w[columns]), where w has this width and the columns are in order."""
+    """The function w -> function(w[columns]), where w has this width and the columns are sorted."""
 
     function: Function
     columns: Array
@@ -23,12 +23,12 @@ class Compact:
 
     @staticmethod
     def whole(function: Function) -> "Compact":
-        """The function as it is, on every column."""
+        """Wrap a function as it is, on every column."""
         width = len(function.linear)
         return Compact(function, np.arange(width), width)
 
     def on(self, columns: Array) -> "Compact":
-        """The same function on more columns, which include its own."""
+        """Return the same function on more columns, which include its own."""
         if len(columns) == len(self.columns):
             return self
         count = len(self.columns)
@@ -37,35 +37,35 @@ class Compact:
         return Compact(self.function.after(picking), columns, self.width)
 
     def expanded(self) -> Function:
-        """The same function on all the columns."""
+        """Return the same function on all the columns."""
         return self.on(np.arange(self.width)).function
 
     def after(self, matrix: Sparse) -> "Compact":
-        """The function t -> self(matrix @ t), for a CSR matrix."""
+        """Return the function t -> self(matrix @ t), for a CSR matrix."""
         rows, columns = on_used_columns(matrix[self.columns])
         return Compact(self.function.after(rows), columns, matrix.shape[1])
 
     def products(self) -> tuple[Array, Array]:
-        """The two columns of each entry of the hessian."""
+        """Return the two columns of each entry of the hessian."""
         if self.function.hessian is None:
             return np.zeros(0, int), np.zeros(0, int)
         first, second = self.function.hessian.nonzero()
         return self.columns[first], self.columns[second]
 
     def argument_columns(self) -> Array:
-        """Those under a nonlinear term."""
+        """Return the columns that are under a nonlinear term."""
         if not self.function.terms:
             return np.zeros(0, int)
         return self.columns[self.function.arguments.indices]
 
     def support(self) -> Array:
-        """The columns that it depends on."""
+        """Return the columns that the function depends on."""
         return self.columns[self.function.support()]
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """lower <= body <= upper."""
+    """The constraint lower <= body <= upper."""
 
     compact: Compact
     lower: float
@@ -77,22 +77,22 @@ class Constraint:
         return self.compact.expanded()
 
     def with_function(self, function: Function) -> "Constraint":
-        """With another function of the same columns."""
+        """Return the constraint with another function of the same columns as its body."""
         return replace(self, compact=replace(self.compact, function=function))
 
     def after(self, matrix: Sparse) -> "Constraint":
-        """The same constraint on t, where the columns are matrix @ t."""
+        """Return the same constraint on t, where the columns are matrix @ t."""
         return replace(self, compact=self.compact.after(matrix))
 
     def violation(self, point: Array) -> float:
-        """Relative to the body's size; infinite outside its domain."""
+        """Return the violation relative to the body's size, or infinity outside its domain."""
         value = self.compact.function.value(point[self.compact.columns])
         if not np.isfinite(value):
             return np.inf
         return max(self.lower - value, value - self.upper, 0.0) / (1 + abs(value))
 
     def sides(self) -> list[Function]:
-        """The same constraint as functions of all the columns, which must be <= 0."""
+        """Return the constraint's sides as functions of all the columns, which must be <= 0."""
         body = self.body
         return [
             replace(body, constant=body.constant - bound).times(sign)
@@ -102,7 +102,7 @@ class Constraint:
 
 
 def on_used_columns(matrix: Sparse) -> tuple[Sparse, Array]:
-    """A CSR matrix without its empty columns, and the others' numbers."""
+    """Return a CSR matrix without its empty columns, and the indices of those that are left."""
     columns, indices = np.unique(matrix.indices, return_inverse=True)
     shape = (matrix.shape[0], len(columns))
     return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=shape), columns

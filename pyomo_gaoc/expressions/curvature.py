@@ -13,7 +13,7 @@ LARGEST_DENSE_BLOCK = 3000  # the eigenvalues of a larger one take too long
 
 
 def is_convex(function: Function, lower: Array, upper: Array) -> bool:
-    """Whether it is known to be convex within the variables' bounds."""
+    """Tell whether the function is known to be convex within the variables' bounds."""
     if function.hessian is not None and not _is_sparse_semidefinite(function.hessian):
         return False
     if not function.terms:
@@ -24,7 +24,10 @@ def is_convex(function: Function, lower: Array, upper: Array) -> bool:
 def is_convex_on(
     function: Function, lower: Array, upper: Array, point: Array, directions: Array
 ) -> bool:
-    """The same, on the plane through the point that the orthonormal directions span."""
+    """Tell whether the function is known to be convex on a plane, within the variables' bounds.
+
+    The plane passes through the point, and the orthonormal directions span it.
+    """
     if function.hessian is not None:
         reduced = directions.T @ (function.hessian @ directions)
         if not _is_semidefinite(reduced, abs(function.hessian).max()):
@@ -77,7 +80,7 @@ def _argument_shapes(function: Function, lower: Array, upper: Array) -> list[Sha
 
 
 def _line(columns: Array, weights: Array, offset: float) -> tuple[bytes, float]:
-    """What an argument has in common with its multiples, and which multiple it is."""
+    """Return a key that an argument shares with its multiples, and which multiple it is."""
     if not len(columns):
         return b"", 0.0
     unit = np.append(weights, offset) / weights[0] + 0.0  # -0.0 has other bytes

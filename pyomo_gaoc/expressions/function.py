@@ -10,7 +10,10 @@ from .tape import Tape, WeightedSteps, differentiate, nonnegative_arguments
 
 @dataclass(frozen=True)
 class Function:
-    """constant + linear'w + w'(hessian)w/2 + the weighted terms, at arguments @ w + offsets."""
+    """The function constant + linear'w + w'(hessian)w/2 + the weighted terms.
+
+    The terms are taken at arguments @ w + offsets.
+    """
 
     constant: float
     linear: Array
@@ -31,7 +34,7 @@ class Function:
         return self.tangent(point)[1]
 
     def tangent(self, point: Array) -> tuple[float, Array]:
-        """The value and the gradient."""
+        """Return the value and the gradient at the point."""
         value = self.constant + float(self.linear @ point)
         gradient = self.linear
         if self.hessian is not None:
@@ -49,7 +52,10 @@ class Function:
         return self.arguments @ point + self.offsets
 
     def argument_entries(self, argument: int) -> tuple[Array, Array]:
-        """Its columns and their weights. A stored 0 is left out: times infinity, it is NaN."""
+        """Return an argument's columns and their weights.
+
+        A stored 0 is left out: times infinity, it is NaN.
+        """
         starts = self.arguments.indptr
         entries = slice(starts[argument], starts[argument + 1])
         weights = self.arguments.data[entries]
@@ -57,11 +63,11 @@ class Function:
         return self.arguments.indices[entries][is_used], weights[is_used]
 
     def support(self) -> Array:
-        """Which variables it depends on."""
+        """Mark the variables that the function depends on."""
         return (self.linear != 0) | self.nonlinear_support()
 
     def nonlinear_support(self) -> Array:
-        """Which variables are in a product, a square or a nonlinear term."""
+        """Mark the variables that are in a product, a square or a nonlinear term."""
         used = np.zeros(len(self.linear), bool)
         for matrix in (self.hessian, self.arguments):
             if matrix is not None:
@@ -69,11 +75,11 @@ class Function:
         return used
 
     def domain(self) -> list[int]:
-        """The arguments that must not be negative."""
+        """Return the arguments that must not be negative."""
         return sorted(nonnegative_arguments(self.tape, self.terms))
 
     def has_call(self) -> bool:
-        """Whether it has an operation that only Python can evaluate."""
+        """Tell whether the function has an operation that only Python can evaluate."""
         return any(step.operation == "call" for step in self.tape)
 
     def times(self, factor: float) -> "Function":
@@ -86,7 +92,7 @@ class Function:
         )
 
     def after(self, matrix: Sparse) -> "Function":
-        """The function t -> self(matrix @ t)."""
+        """Return the function t -> self(matrix @ t)."""
         return replace(
             self,
             linear=self.linear @ matrix,

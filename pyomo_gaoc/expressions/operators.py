@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Interval:
-    """low <= t <= high. One with a NaN lies within no other."""
+    """The interval low <= t <= high. One with a NaN lies within no other."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -27,7 +27,10 @@ PRINCIPAL = Interval(-RIGHT_ANGLE, RIGHT_ANGLE)
 
 @dataclass(frozen=True)
 class UnaryOperator:
-    """The last four fields each give an interval on which that is known, within the domain."""
+    """A function of one variable, with what is known of its shape.
+
+    The last four fields each give an interval on which that is known, within the domain.
+    """
 
     value: Callable[[float], float]
     slope: Callable[[float], float]
@@ -40,7 +43,7 @@ class UnaryOperator:
 
 
 def _even(value: Callable[[float], float], slope: Callable[[float], float]) -> UnaryOperator:
-    """Shaped like a parabola."""
+    """Make an operator that is shaped like a parabola."""
     return UnaryOperator(
         value, slope, range=NONNEGATIVE, convex=EVERYWHERE, rising=NONNEGATIVE, falling=NONPOSITIVE
     )
@@ -49,14 +52,14 @@ def _even(value: Callable[[float], float], slope: Callable[[float], float]) -> U
 def _steepening(
     value: Callable[[float], float], slope: Callable[[float], float], domain: Interval = EVERYWHERE
 ) -> UnaryOperator:
-    """Shaped like a cubic."""
+    """Make an operator that is shaped like a cubic."""
     return UnaryOperator(
         value, slope, domain, convex=NONNEGATIVE, concave=NONPOSITIVE, rising=EVERYWHERE
     )
 
 
 def _flattening(value: Callable[[float], float], slope: Callable[[float], float]) -> UnaryOperator:
-    """Shaped like an S."""
+    """Make an operator that is shaped like an S."""
     return UnaryOperator(value, slope, convex=NONPOSITIVE, concave=NONNEGATIVE, rising=EVERYWHERE)
 
 
@@ -110,7 +113,7 @@ UNARY = {
 
 
 def power(exponent: float) -> UnaryOperator:
-    """t ** exponent."""
+    """Make the operator t -> t ** exponent."""
 
     def value(t: float) -> float:
         return math.pow(t, exponent)

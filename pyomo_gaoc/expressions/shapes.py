@@ -16,7 +16,7 @@ SQUARE_ROOT = 0.5
 
 @dataclass(frozen=True)
 class Shape:
-    """What is known of an expression. By default, nothing."""
+    """The curvature and the range that are known of an expression. By default, nothing is."""
 
     convex: bool = False
     concave: bool = False
@@ -40,7 +40,7 @@ class Shape:
 
     @property
     def value(self) -> float:
-        """Of a constant."""
+        """The value of an expression that is constant."""
         return self.range.low
 
     def times(self, factor: float) -> "Shape":
@@ -54,7 +54,7 @@ class Shape:
 
 
 def shapes_of(tape: Tape, arguments: list[Shape]) -> list[Shape]:
-    """The shape of each step."""
+    """Return the shape of each step on the tape."""
     shapes: list[Shape] = []
     for step in tape:
         is_argument = step.operation == "argument"
@@ -63,7 +63,7 @@ def shapes_of(tape: Tape, arguments: list[Shape]) -> list[Shape]:
 
 
 def _shape(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
-    """The shape of a step, from those of the steps before it."""
+    """Return the shape of a step, from those of the steps before it."""
     if step.operation == "constant":
         is_text = isinstance(step.data, str)  # as an external function may take
         return Shape() if is_text else Shape.of_constant(step.data)
@@ -86,7 +86,10 @@ def _shape(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
 
 
 def _composed(outer: UnaryOperator, inner: Shape) -> Shape:
-    """outer(inner) bends as `outer` does, if `inner` moves it no other way."""
+    """Return the shape of outer(inner).
+
+    It bends as `outer` does, if `inner` moves it no other way.
+    """
     inputs = inner.range
     if inner.affine:
         keeps_convex = True
@@ -151,7 +154,7 @@ def _power(step: Step, tape: Tape, shapes: list[Shape]) -> Shape:
 def _is_sum_of(
     is_term: Callable[[str, list[Shape]], bool], start: int, tape: Tape, shapes: list[Shape]
 ) -> bool:
-    """Whether the step at `start` adds up such terms and constants, with no negative weight."""
+    """Tell whether the step at `start` sums such terms and constants, with no negative weight."""
     pending = {start}
     while pending:
         deeper: set[int] = set()
@@ -171,10 +174,10 @@ def _is_sum_of(
 
 
 def _is_square(operation: str, children: list[Shape]) -> bool:
-    """Of an affine function."""
+    """Tell whether a step is the square of an affine function."""
     return operation == "power" and children[0].affine and children[1] == Shape.of_constant(2)
 
 
 def _is_exponential(operation: str, children: list[Shape]) -> bool:
-    """Of an affine function."""
+    """Tell whether a step is the exponential of an affine function."""
     return operation == "exp" and children[0].affine

@@ -31,7 +31,7 @@ WeightedSteps = tuple[tuple[float, int], ...]  # a sum, as weights and places on
 def differentiate(
     tape: Tape, terms: WeightedSteps, arguments: Sequence[float]
 ) -> tuple[float, list[float]]:
-    """The sum's value, NaN outside its domain, and its slopes, NaN where it has none."""
+    """Return the terms' sum, NaN outside its domain, and its slopes, NaN where it has none."""
     values = _values(tape, arguments)
     in_step = [0.0] * len(tape)  # the sum's slope in each
     for weight, place in terms:
@@ -49,7 +49,7 @@ def differentiate(
 
 
 def nonnegative_arguments(tape: Tape, terms: WeightedSteps) -> set[int]:
-    """The arguments that stand directly under a logarithm or a fractional power."""
+    """Return the arguments that stand directly under a logarithm or a fractional power."""
     found = set()
     reached = {place for _, place in terms}
     for place in reversed(range(len(tape))):
@@ -63,7 +63,7 @@ def nonnegative_arguments(tape: Tape, terms: WeightedSteps) -> set[int]:
 
 
 def apply(step: Step, inputs: list[float]) -> float:
-    """The step's operation on the values of its children; NaN outside its domain."""
+    """Apply the step's operation to the values of its children. Outside its domain it gives NaN."""
     return _or_nan(_apply, step, inputs)
 
 

@@ -24,7 +24,10 @@ RETREATS = (1e-3, 0.1, 0.5, 0.9, 0.99)  # shares of the way back to a point that
 
 
 class ConvexEvaluator:
-    """`is_convex_everywhere` is False if convexity holds only on each solve's own equalities."""
+    """An evaluator of a convex program, by a local solver and tangents.
+
+    `is_convex_everywhere` is False if convexity holds only on each solve's own equalities.
+    """
 
     def __init__(
         self,
@@ -59,7 +62,7 @@ class ConvexEvaluator:
         return self._close_gap(point, lower, upper, cutoff)
 
     def _propose(self, lower: Array, upper: Array, start: Array, vertex: Array) -> Array | None:
-        """The local solver's point, kept within the bounds, where convexity was established."""
+        """Return the local solver's point, kept within the bounds, where convexity is known."""
         columns = self._program.columns
         central = np.clip(0.0, lower[columns], upper[columns])
         if not self._tangents.exist_at(start) and self._tangents.exist_at(central):
@@ -113,14 +116,17 @@ class ConvexEvaluator:
         return replace(best, bound=min(bound, best.value))
 
     def _gap(self, best: Outcome, lowest: Outcome) -> float:
-        """Relative to the objective's size, and infinite unless both have a point."""
+        """Return the gap relative to the objective's size, or infinity unless both have a point."""
         if not (best.solved and lowest.solved):
             return math.inf
         size = 1 + abs(best.value - self._program.objective.constant)
         return (best.value - lowest.value) / size
 
     def _inside_domain(self, point: Array) -> Array | None:
-        """The point if it has tangents. Else an earlier one, as for a logarithm held at 1e-9."""
+        """Return the point if it has tangents, and else an earlier one that has.
+
+        A logarithm that is held at 1e-9 has none, for example.
+        """
         if not self._tangents.exist_at(point):
             return self._first_inside
         if self._first_inside is None and self._is_convex_everywhere:
@@ -128,7 +134,7 @@ class ConvexEvaluator:
         return point
 
     def _add_tangents_near(self, point: Array, inside: Array | None) -> Array | None:
-        """At the point or, if it has none, on the way from it to `inside`. Returns where."""
+        """Add tangents at the point, or else on the way from it to `inside`, and return where."""
         places = [point]
         if inside is not None:
             places += [point + share * (inside - point) for share in RETREATS]

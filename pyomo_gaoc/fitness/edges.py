@@ -21,7 +21,7 @@ class Edges:
         self._effort = effort
 
     def made_constant(self, lower: Array, upper: Array, feasible: Array) -> Program:
-        """The same program within these bounds, with such arguments as constants."""
+        """Return the program with a constant for each argument that these bounds hold at 0."""
 
         def with_constants(function: Function) -> Function:
             held = self._held(function, lower, upper, feasible)
@@ -40,7 +40,10 @@ class Edges:
         )
 
     def _held(self, function: Function, lower: Array, upper: Array, point: Array) -> Array:
-        """None may be negative, so all are held once their sum cannot rise."""
+        """Return the function's arguments that these bounds hold at 0.
+
+        None may be negative, so all are held once their sum cannot rise.
+        """
         held = _zero_at(point, function, np.array(function.domain(), int))
         while len(held):
             rows = function.arguments[held]
@@ -60,7 +63,7 @@ class Edges:
 
 
 def _zero_at(point: Array, function: Function, arguments: Array) -> Array:
-    """Those of the arguments that are 0."""
+    """Return those of the arguments that are 0 at the point."""
     if not len(arguments):
         return arguments
     sizes = abs(function.arguments) @ np.abs(point)
@@ -69,7 +72,10 @@ def _zero_at(point: Array, function: Function, arguments: Array) -> Array:
 
 
 def _with_constant(function: Function, held: Array) -> Function:
-    """A value just above 0 gives t log t its limit, and -log t a finite bound."""
+    """Return the function with a constant for each of the held arguments.
+
+    A value just above 0 gives t log t its limit, and -log t a finite bound.
+    """
     moves = np.ones(len(function.offsets))
     moves[held] = 0.0
     arguments = sparse.diags_array(moves) @ function.arguments

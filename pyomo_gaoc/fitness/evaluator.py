@@ -12,17 +12,17 @@ from ..problem.program import Program
 
 
 class Evaluator(Protocol):
-    """Solves one program under the bounds that a pattern gives."""
+    """A solver of one program, under the bounds that a pattern gives."""
 
     def solve(self, lower: Array, upper: Array, start: Array | None = None) -> Outcome:
-        """The best point that it can find."""
+        """Return the best point that can be found within these bounds."""
 
     def relax(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
-        """A bound and a point to branch on, without slopes; the point may be a relaxation's."""
+        """Return a bound and a point to branch on, which may be a relaxation's, but no slopes."""
 
 
 def outcome_at(program: Program, point: Array, lower: Array, upper: Array) -> Outcome:
-    """A proposed point, with no bound and no known slope. FAILED unless it is feasible."""
+    """Return a proposed point's outcome, with no bound or known slope, or FAILED if infeasible."""
     value = program.objective.value(point)
     if not (math.isfinite(value) and program.violation(point, lower, upper) <= LOCAL_FEASIBILITY):
         return FAILED

@@ -17,7 +17,7 @@ KEPT = 5  # with the first, they stand by, in case the last fails the final veri
 
 @dataclass(frozen=True)
 class Goal:
-    """In the units of the scaled objective."""
+    """The gaps and the target that end a run, in the units of the scaled objective."""
 
     relative_gap: float = RELATIVE_GAP
     absolute_gap: float = ABSOLUTE_GAP
@@ -62,7 +62,7 @@ class Incumbent:
         self._on_better()
 
     def cutoff_for(self, value: float) -> float:
-        """A bound at or above this proves the value optimal."""
+        """Return the least bound that proves this value optimal."""
         # A large constant in the objective must not widen the gap.
         varying = abs(value - self._conditions.problem.objective.constant)
         relative = self._goal.relative_gap * min(abs(value), varying)

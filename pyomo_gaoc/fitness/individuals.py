@@ -42,20 +42,20 @@ class Individual:
 
     @property
     def is_local(self) -> bool:
-        """Whether its pattern may hold a better point."""
+        """Whether the solve was only local, so that the pattern may hold a better point."""
         outcome = self.outcome
         allowed = LOCAL_GAP * (1 + abs(outcome.value))
         return outcome.solved and outcome.bound < outcome.value - allowed
 
     def beats(self, other: "Individual") -> bool:
-        """By more than a rounding error."""
+        """Tell whether this individual is better than the other by more than a rounding error."""
         if self.violation or other.violation:
             return self.violation < other.violation * (1 - ZERO)
         return self.outcome.value < other.outcome.value - ZERO * (1 + abs(other.outcome.value))
 
 
 class Fitness:
-    """Evaluates each pattern once, and offers its point to the incumbent."""
+    """A cached evaluation of patterns, which offers their points to the incumbent."""
 
     def __init__(
         self,
@@ -77,7 +77,10 @@ class Fitness:
     def evaluate(
         self, pattern: Pattern, multipliers: Array | None = None, start: Array | None = None
     ) -> Individual:
-        """Pass multipliers that fit the pattern if they are at hand; it saves a solve."""
+        """Return the pattern's individual, from the cache if it is there.
+
+        Pass multipliers that fit the pattern if they are at hand; it saves a solve.
+        """
         key = pattern.key()
         self._effort.spend(WORK_PER_LOOKUP + LOOKUP_WORK_PER_PAIR * len(pattern.tight))
         individual, uses = self._cache.pop(key, (None, 0))

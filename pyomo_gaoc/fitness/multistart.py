@@ -19,7 +19,7 @@ EDGE = 0.99  # as a share of the box's reach
 
 
 class Multistart:
-    """`lp` holds the program's rows."""
+    """A local search from several starts, in which `lp` holds the program's rows."""
 
     def __init__(self, program: Program, lp: LinearProgram, local: LocalSolver) -> None:
         self._program = program
@@ -29,7 +29,7 @@ class Multistart:
         self._random = np.random.default_rng(0)
 
     def solve(self, lower: Array, upper: Array, feasible: Array, start: Array) -> Outcome:
-        """`feasible` meets the linear rows."""
+        """Return the best point that the searches find. `feasible` meets the linear rows."""
         best = FAILED
         for size in BOX_SIZES:
             reach = size + np.abs(feasible)
@@ -59,7 +59,7 @@ class Multistart:
         return replace(best, slopes=tangent.slopes) if tangent.solved else best
 
     def _random_starts(self, lower: Array, upper: Array, feasible: Array) -> list[Array]:
-        """On the way to random vertices, and more often near them."""
+        """Return starts on the way to random vertices, and more often near them."""
         starts = []
         for _ in range(RANDOM_STARTS if self._is_small else 0):
             cost = self._random.normal(size=self._program.width)
@@ -70,7 +70,7 @@ class Multistart:
         return starts
 
     def _descend(self, start: Array, feasible: Array, lower: Array, upper: Array) -> Array:
-        """Frank-Wolfe steps. They are exact if one factor of each product is constant."""
+        """Take Frank-Wolfe steps. They are exact if one factor of each product is constant."""
         is_feasible = self._program.violation(start, lower, upper) <= LOCAL_FEASIBILITY
         point = start if is_feasible else feasible
         for _ in range(DESCENT_STEPS):
@@ -81,7 +81,7 @@ class Multistart:
         return point
 
     def _step_down(self, point: Array, lower: Array, upper: Array) -> Array | None:
-        """Towards the tangent's lowest vertex, as far as a parabola along the way says."""
+        """Step towards the tangent's lowest vertex, as far as a parabola along the way says."""
         objective = self._program.objective
         value, gradient = objective.tangent(point)
         if not np.isfinite(gradient).all():

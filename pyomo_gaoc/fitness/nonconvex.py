@@ -25,7 +25,7 @@ JUDGING_WORK_PER_ENTRY = 0.15  # of a square matrix on the variables
 
 @dataclass(frozen=True)
 class Plane:
-    """Where a pattern's equalities hold."""
+    """The plane on which a pattern's equalities hold."""
 
     point: Array
     directions: Array  # orthonormal columns
@@ -35,7 +35,10 @@ class Plane:
 
 
 class NonconvexEvaluator:
-    """`convex_part` solves the program without its nonlinear constraints, if that gives a bound."""
+    """An evaluator that is exact where a pattern makes the program convex, and else local.
+
+    `convex_part` solves the program without its nonlinear constraints, if that gives a bound.
+    """
 
     def __init__(
         self, program: Program, effort: Effort, local: LocalSolver, convex_part: Evaluator | None
@@ -69,7 +72,7 @@ class NonconvexEvaluator:
         return replace(best, bound=relaxed.bound)
 
     def _relaxed(self, lower: Array, upper: Array, cutoff: float) -> Outcome:
-        """A point that meets the linear rows, with the convex part's bound if there is one."""
+        """Find a point that meets the linear rows, with the convex part's bound if there is one."""
         if self._convex_part is not None:
             found = self._convex_part.relax(lower, upper, cutoff)
             if found.status not in (Status.UNBOUNDED, Status.FAILED):
@@ -78,7 +81,7 @@ class NonconvexEvaluator:
         return replace(found, bound=-math.inf) if found.solved else found
 
     def _solve_if_convex(self, lower: Array, upper: Array, feasible: Array) -> Outcome:
-        """FAILED unless the program is convex on the plane of these bounds' equalities."""
+        """Solve the program if it is convex where the bounds' equalities hold; else give FAILED."""
         program = self._program
         if program.width > LARGEST_JUDGED:
             return FAILED
@@ -99,7 +102,10 @@ class NonconvexEvaluator:
         return self._convex.solve(lower, upper, feasible)
 
     def _on_plane(self, lower: Array, upper: Array, start: Array) -> Array | None:
-        """A tangent bounds the function only if it touches where the function is convex."""
+        """Return the local solver's point, projected onto the plane.
+
+        A tangent bounds the function only if it touches where the function is convex.
+        """
         assert self._plane is not None
         point = self._local(lower, upper, start)
         return None if point is None else self._plane.nearest(point)
@@ -114,7 +120,7 @@ class NonconvexEvaluator:
         return replace(found, bound=value, value=value) if math.isfinite(value) else FAILED
 
     def _is_unbounded(self, lower: Array, upper: Array, feasible: Array, bend: Array) -> bool:
-        """Whether it falls along a ray on which bend @ ray = 0."""
+        """Tell whether the objective falls for ever along a ray on which bend @ ray = 0."""
         rows = sparse.vstack([self._program.matrix, sparse.csr_array(bend / np.abs(bend).max())])
         rays = LinearProgram(rows, self._effort)
         gradient = self._program.objective.gradient(feasible)

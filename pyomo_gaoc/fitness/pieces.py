@@ -55,7 +55,7 @@ class Pieces:
         self._margins = LinearProgram(sparse.hstack([matrix[:, self.m_columns], matrix]), effort)
 
     def relax(self, pattern: Pattern) -> Outcome:
-        """A bound and, if there is one, a point to branch on."""
+        """Return a bound and, if there is one, a point to branch on."""
         bounds = self._bounds(pattern)
         outcome = self._evaluator.relax(*bounds, self._worst_case.incumbent.value)
         if outcome is not UNBOUNDED:
@@ -64,7 +64,7 @@ class Pieces:
         return replace(self._evaluator.relax(*box, math.inf), bound=-math.inf)
 
     def closed(self, pattern: Pattern) -> tuple[Pattern, Array]:
-        """The pattern with the signs of its closure, and values that all m can reach at once."""
+        """Return the pattern with its closure's signs, and values that all m can reach at once."""
         while True:
             lower, upper = self._bounds(pattern)
             reached = self._reachable(lower, upper)
@@ -97,7 +97,10 @@ class Pieces:
         return best.bound
 
     def _lacks_sign(self, lower: Array, reached: Array) -> Array:
-        """The pairs with neither a margin nor a sign. A closure has none, unless a solve failed."""
+        """Mark the pairs with neither a margin nor a sign.
+
+        A closure has none, unless a solve failed.
+        """
         return (reached == 0) & (lower[self.u_columns] < 0)
 
     def _approach(self, best: Outcome, inner: Outcome) -> None:
@@ -119,7 +122,10 @@ class Pieces:
         return math.isfinite(value) and self._worst_case.incumbent.cutoff_for(value) <= promised
 
     def _reachable(self, lower: Array, upper: Array) -> Array | None:
-        """0 for each m that is 0 throughout. None if there is no point, or a solve fails."""
+        """Return values that all m can reach at once, with 0 for each that is 0 throughout.
+
+        Return None if there is no point, or a solve fails.
+        """
         pairs = len(self.m_columns)
         is_sought = upper[self.m_columns] > 0
         lower = np.concatenate([np.zeros(pairs), lower])

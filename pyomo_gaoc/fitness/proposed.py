@@ -10,7 +10,10 @@ from .evaluator import Evaluator, outcome_at
 
 
 class ProposedEvaluator:
-    """`exact` gives the status and the bound, since a proposal proves neither."""
+    """An evaluator that takes the local solver's point where it is as good as the exact one.
+
+    `exact` gives the status and the bound, since a proposal proves neither.
+    """
 
     def __init__(self, program: Program, exact: Evaluator, local: LocalSolver) -> None:
         self._program = program

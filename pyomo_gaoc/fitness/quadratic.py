@@ -68,7 +68,7 @@ class QuadraticEvaluator:
         return None if reaches is None else DaqpProgram(self._program, self._effort, reaches)
 
     def _descends_forever(self, lower: Array, upper: Array) -> bool:
-        """A convex quadratic can do so only along a ray where it is flat."""
+        """Tell whether the objective falls for ever, which needs a ray where it does not bend."""
         flat = np.zeros(self._program.width)
         cost = self._program.objective.linear
         return self._rays.descends_forever(cost, np.r_[lower, flat], np.r_[upper, flat])

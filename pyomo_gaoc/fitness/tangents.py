@@ -19,7 +19,7 @@ WORK_PER_TERM = 10
 
 
 class Tangents:
-    """The columns are the program's, and one more that stands for the objective."""
+    """A linear program of tangents, on the program's columns and one more for the objective."""
 
     def __init__(self, program: Program, effort: Effort) -> None:
         self._effort = effort
@@ -49,7 +49,7 @@ class Tangents:
         return self._rows_at(point) is not None
 
     def add(self, point: Array) -> bool:
-        """False if the point has none that can be relied on."""
+        """Add the tangents at the point, or return False if it has none that can be relied on."""
         found = self._rows_at(point)
         if found is None:
             return False
@@ -62,18 +62,27 @@ class Tangents:
         return self._solve(lower, upper, weight=0.0)
 
     def lowest_point(self, lower: Array, upper: Array) -> Outcome:
-        """FAILED if the tangents leave it unbounded, since that says nothing of the program."""
+        """Find the lowest point that the tangents allow.
+
+        It is FAILED if they leave it unbounded, since that says nothing of the program.
+        """
         return self._solve(lower, upper, weight=1.0)
 
     def _flatness(self, point: Array) -> float:
-        """Far from the origin, a slope below HiGHS's tolerance can hide a large gain."""
+        """Return the magnification that the objective needs at this point.
+
+        Far from the origin, a slope below HiGHS's tolerance can hide a large gain.
+        """
         objective = self._program.objective
         size = 1 + abs(objective.value(point) - objective.constant)
         distance = np.abs(point[self._in_objective]).max(initial=0)
         return max(1.0, distance / size)
 
     def _rows_at(self, point: Array) -> tuple[Array, Array] | None:
-        """f(p) + f'(p)(w - p) is at most the last column for the objective, and 0 for the rest."""
+        """Return the rows and limits of the tangents at a point p, or None if they are unreliable.
+
+        f(p) + f'(p)(w - p) is at most the last column for the objective, and 0 for the rest.
+        """
         terms = sum(len(each.terms) for each in self._functions)
         self._effort.spend(WORK_PER_FUNCTION * len(self._functions) + WORK_PER_TERM * terms)
         tangents = [each.tangent(point) for each in self._functions]

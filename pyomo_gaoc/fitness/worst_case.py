@@ -13,7 +13,7 @@ from .incumbent import Incumbent
 
 
 class WorstCase:
-    """The only way by which a pessimistic run's points reach its incumbent."""
+    """The judge of an x by its worst answer, and a pessimistic run's only way to its incumbent."""
 
     def __init__(self, conditions: Conditions, incumbent: Incumbent, effort: Effort) -> None:
         self.incumbent = incumbent

@@ -29,7 +29,7 @@ class TieRisk:
 
 
 def is_at_optimal_gradient(problem: Bilevel, solution: Solution) -> bool:
-    """All optimal y of a quadratic cost have one gradient.
+    """Tell whether y has the one gradient that all optimal y of a quadratic cost share.
 
     A cost within 1e-6 of the least does not show that, since it lets a square be off by 1e-3.
     """
@@ -46,7 +46,7 @@ def is_at_optimal_gradient(problem: Bilevel, solution: Solution) -> bool:
 
 
 class FollowerAudit:
-    """A dual of at most `tie` counts as 0."""
+    """A check of the followers' answer and of its ties. A dual of at most `tie` counts as 0."""
 
     def __init__(self, problem: Bilevel, solution: Solution, tie: float) -> None:
         self._problem = problem
@@ -56,7 +56,7 @@ class FollowerAudit:
         self._face = Face(problem, solution, tie, Effort())
 
     def is_optimal(self) -> bool:
-        """Whether no follower does better. A convex cost saves no more than its tangent does."""
+        """Tell whether no follower can do better. A convex cost saves no more than its tangent."""
         followers = self._problem.followers
         gradient = followers.gradient(self._primal)
         found = self._face.least_feasible(gradient)
@@ -92,12 +92,12 @@ class FollowerAudit:
         return True
 
     def worst_if_safe(self) -> float | None:
-        """The worst objective, if every optimal answer meets each of the leader's constraints."""
+        """Return the worst objective, if every optimal answer meets the leader's constraints."""
         problem, columns = self._defined
         return self._worst_objective(problem, columns) if self._all_hold(problem) else None
 
     def _gradient_error(self) -> Array:
-        """What the last digits of x and y explain."""
+        """Return the error in the followers' gradient that the last digits of x and y explain."""
         followers = self._problem.followers
         error = np.zeros(len(self._y))
         if followers.cost_slope.nnz:
@@ -114,7 +114,10 @@ class FollowerAudit:
         return definitions.reduced, np.concatenate([definitions.apply(self._primal), duals])
 
     def _worst(self) -> float | None:
-        """With x and the duals as they are. Unknown if a tie could move x, as in peak >= y."""
+        """Return the leader's worst objective over the ties, with x and the duals as they are.
+
+        It is None if it is not known, as when a tie could move x through peak >= y.
+        """
         problem, columns = self._defined
         if not is_linear_in_y(problem.objective, problem):
             return None
@@ -129,7 +132,7 @@ class FollowerAudit:
         return None if rise is None else value + rise
 
     def _all_hold(self, problem: Bilevel) -> bool:
-        """Whether these constraints of the leader's are known to hold over the optimal face."""
+        """Tell whether this problem's constraints on y are known to hold over the optimal face."""
         for limit in exposures(problem):
             if not is_linear_in_y(limit, problem):
                 return False

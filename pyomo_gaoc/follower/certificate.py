@@ -20,7 +20,10 @@ def certifies(conditions: Conditions, point: Point) -> bool:
 
 
 def excused_error(gradient: Array, share: float) -> Array:
-    """A share of each entry, but never so much that a large cost hides a slight one."""
+    """Return the error that is excused in each entry of the gradient.
+
+    It is a share of the entry, but never so much that a large cost hides a slight one.
+    """
     sizes = np.abs(gradient)
     return np.minimum(share * sizes, LARGEST_EXCUSE) + CANCELLATION * sizes
 
@@ -44,7 +47,10 @@ def _is_complementary(conditions: Conditions, point: Point) -> bool:
 
 
 def _has_no_gap(conditions: Conditions, point: Point, gradient: Array) -> bool:
-    """A violation within the tolerance can still gain a follower much, if its price is high."""
+    """Tell whether each part's duality gap is within the tolerance.
+
+    A violation within the tolerance can still gain a follower much, if its price is high.
+    """
     sides = conditions.sides
     rounding = ROUNDING * (sides.entry_sizes @ np.abs(point.primal))
     slacks = np.abs(sides.matrix @ point.primal - sides.limit)

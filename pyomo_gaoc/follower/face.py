@@ -17,7 +17,9 @@ from ..problem.solution import LOWER, UPPER, Solution, source_limits
 
 
 class Face:
-    """An outcome's values are the step in y, and then the change in each follower's row.
+    """A linear program over the steps in y from one of the followers' answers.
+
+    An outcome's values are the step in y, and then the change in each follower's row.
 
     The optimal face is where each source that has a dual above `tie` stays as it is, and so does
     the gradient of a quadratic cost.
@@ -42,21 +44,21 @@ class Face:
         self._lp.start_from(is_basic, np.zeros(len(is_basic)), self._lower, self._upper)
 
     def least_feasible(self, cost: Array, reach: Array | None = None) -> Outcome:
-        """The step of least cost to any feasible y, with each entry within its reach."""
+        """Find the step of least cost to any feasible y, with each entry within its reach."""
         limits = (self._lower, self._upper)
         if reach is not None:
             limits = boxed(*limits, 0.0, reach)
         return self._lp.solve(cost, *limits, slopes=False)
 
     def least_optimal(self, cost: Array, slopes: bool = False) -> Outcome:
-        """The step of least cost within the optimal face."""
+        """Find the step of least cost within the optimal face."""
         stays = np.concatenate([self.is_held, self._is_curved])
         lower = np.where(stays, 0.0, self._lower)
         upper = np.where(stays, 0.0, self._upper)
         return self._lp.solve(cost, lower, upper, slopes=slopes)
 
     def greatest_rise(self, slope: Array) -> float | None:
-        """Of a linear function of y, within the optimal face; None if the solve fails."""
+        """Return the most that slope @ y can rise in the optimal face; None if the solve fails."""
         end = self.least_optimal(-slope)
         if end is UNBOUNDED:
             return math.inf
@@ -64,7 +66,7 @@ class Face:
 
 
 def _room(problem: Bilevel, primal: Array) -> Array:
-    """From each source's value to its limits; 0 where rounding explains it."""
+    """Return the step from each source's value to its limits, or 0 where rounding explains it."""
     matrix = problem.followers.rows.matrix
     values = np.concatenate([primal[problem.y], matrix @ primal])
     terms = sum_in_rows(matrix, np.abs(matrix.data * primal[matrix.indices]))

@@ -66,12 +66,12 @@ class FlippedFollowers:
         return self._bounds(self._rooms(flipped))
 
     def loosest_bounds(self, flipped: Array) -> tuple[Array, Array]:
-        """They hold for every superset of these flips."""
+        """Return bounds that hold for every superset of these flips."""
         effects = np.where(flipped[self._flip], self._effect, np.maximum(self._effect, 0))
         return self._bounds(self._offset + self._per_limit(effects))
 
     def pinned(self, flipped: Array, values: Array) -> Array:
-        """The flips on which another set must agree with this one, for the values to fit it too."""
+        """Mark the flips on which another set must agree with this one, for the values to fit."""
         losses = np.minimum(np.where(flipped[self._flip], -self._effect, self._effect), 0)
         is_at_risk = self._slacks(flipped, values) + self._per_limit(losses) < -ZERO
         pinned = np.zeros(len(flipped), bool)
@@ -79,14 +79,14 @@ class FlippedFollowers:
         return pinned
 
     def violations(self, flipped: Array, values: Array, prices: Array) -> Array:
-        """What each further flip alone would leave violated, at these prices for the values."""
+        """Return the violation that each further flip alone would cause, at the values' prices."""
         slacks = np.maximum(self._slacks(flipped, values), 0)
         amounts = np.maximum(-slacks[self._limit] - self._effect, 0)
         costs = amounts * prices[self._value[self._limit]]
         return np.bincount(self._flip, costs, len(flipped)) * ~flipped
 
     def multipliers(self, flipped: Array, slopes: Array) -> Array:
-        """For each side. The slope of a value belongs to its tightest limit."""
+        """Return each side's multiplier. The slope of a value belongs to its tightest limit."""
         order = np.lexsort((self._rooms(flipped), self._place))
         _, firsts = np.unique(self._place[order], return_index=True)
         tightest = order[firsts]

@@ -99,7 +99,7 @@ class LinearFollowers:
     def _bounds_on_moves(
         self, slacks: Array, released: Array | None, tight: Array | None
     ) -> tuple[Array, Array]:
-        """How far each source may move."""
+        """Return the lower and the upper bound on each source's move."""
         pairs = self._sides.of_pairs
         equalities = self._sides.of_equalities
         distance = -self._sides.sign * slacks
@@ -116,7 +116,7 @@ class LinearFollowers:
 
 
 def _group_parts(sides: Sides) -> Array:
-    """Each part's group: runs of parts with about the same number of sides."""
+    """Return each part's group. Groups are runs of parts, with about the same number of sides."""
     sizes = np.bincount(sides.part, minlength=sides.parts)
     group_size = max(SMALLEST_GROUP, sizes.sum() / MOST_GROUPS)
     sides_before = np.cumsum(sizes) - sizes

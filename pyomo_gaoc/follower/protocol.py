@@ -25,7 +25,10 @@ class Response:
 
 
 class FollowerSolver(Protocol):
-    """A part that has none of the `touched` sides keeps its share of the `known` response."""
+    """A solver of the followers' problems.
+
+    A part that has none of the `touched` sides keeps its share of the `known` response.
+    """
 
     def respond(
         self, primal: Array, known: Response | None = None, touched: Array | None = None

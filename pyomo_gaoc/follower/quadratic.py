@@ -25,7 +25,10 @@ class _CurvedGroup:
 
 
 class QuadraticFollowers(LinearFollowers):
-    """Only `respond` differs. Parts without a square are still linear programs."""
+    """A solver of quadratic followers, which differs from the linear one only in `respond`.
+
+    Parts without a square are still linear programs.
+    """
 
     def __init__(self, conditions: Conditions, effort: Effort) -> None:
         super().__init__(conditions, effort)
@@ -85,7 +88,7 @@ class QuadraticFollowers(LinearFollowers):
     def _respond_linear_parts(
         self, slacks: Array, gradient: Array, known: Response | None, touched: Array | None
     ) -> Response:
-        """What it says of the other parts means nothing."""
+        """Solve the parts without a square. What the response says of the others means nothing."""
         if not self._has_linear_parts:
             return Response(Status.SOLVED, np.zeros(len(slacks)), slacks, np.zeros(len(gradient)))
         if touched is not None:

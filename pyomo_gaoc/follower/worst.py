@@ -31,7 +31,7 @@ class Ties:
         return self._face.greatest_rise(harm)
 
     def worst(self, harm: Array) -> Point | float:
-        """The answer with the most harm. Else infinity if it has no limit, and -inf if unknown."""
+        """Return the answer with the most harm; or inf if that has no limit, or -inf if unknown."""
         found = self._face.least_optimal(-harm, slopes=True)
         if not found.solved:
             return math.inf if found is UNBOUNDED else -math.inf
@@ -50,7 +50,10 @@ class TieFinder:
         self._effort = effort
 
     def at(self, values: Array) -> Ties | float:
-        """At the x that the values begin with. Else infinity if no answer exists, or -inf."""
+        """Return the optimal answers at the x that the values begin with.
+
+        Return infinity if no answer exists, and -inf if the solve fails.
+        """
         problem = self._conditions.problem
         primal = np.zeros(problem.primal_count)
         primal[problem.x] = values[problem.x]

@@ -18,7 +18,7 @@ from ..problem.sides import Sides
 
 
 class StrongDuality:
-    """Its rows are on (w, products), where w = (x, y, m) lies within `ranges`."""
+    """The rows of strong duality on (w, products), where w = (x, y, m) lies within `ranges`."""
 
     def __init__(self, problem: Bilevel, sides: Sides, ranges: Intervals) -> None:
         self._problem = problem
@@ -30,7 +30,7 @@ class StrongDuality:
         self.count = len(self._partner)  # of products
 
     def exact_parts(self) -> Array:
-        """Which parts are optimal wherever these rows hold."""
+        """Mark the parts that are optimal wherever these rows hold."""
         is_exact = ~self._quadratic_parts()
         is_exact[self._part[self._partner[~self._is_exact]]] = False
         return is_exact
@@ -40,13 +40,16 @@ class StrongDuality:
         return bool(self._is_exact[is_of_multiplier].all())
 
     def dual_values(self) -> Sparse:
-        """For each part, the objective of its dual: limit'm - m'(on_x x)."""
+        """Return a row for each part, which gives its dual's objective: limit'm - m'(on_x x)."""
         is_of_multiplier = self._partner >= self._problem.primal_count
         weights = np.r_[np.zeros(self._problem.primal_count), self._sides.limit]
         return self._by_part(np.r_[weights, -1.0 * is_of_multiplier])
 
     def gaps(self) -> Rows:
-        """Leaving out y'(hessian)y, which is never negative, leaves an inequality."""
+        """Return a row for each part, which says that it has no duality gap.
+
+        Leaving out y'(hessian)y, which is never negative, leaves an inequality.
+        """
         problem = self._problem
         weights = np.r_[np.zeros(problem.x_count), problem.followers.cost, -self._sides.limit]
         matrix = self._by_part(np.r_[weights, np.ones(self.count)])
@@ -64,7 +67,7 @@ class StrongDuality:
         ]
 
     def _envelope(self, factor_end: Array, partner_end: Array, sign: int) -> Rows:
-        """sign (factor - its end)(partner - its end) >= 0, where both ends are finite."""
+        """Return the rows sign (factor - its end)(partner - its end) >= 0, for finite ends."""
         kept = np.flatnonzero(np.isfinite(factor_end) & np.isfinite(partner_end))
         factor_end = factor_end[kept]
         partner_end = partner_end[kept]
@@ -76,7 +79,7 @@ class StrongDuality:
         return Rows(matrix, -sign * factor_end * partner_end, np.full(len(kept), np.inf))
 
     def _products(self) -> tuple[Array, Sparse, Array]:
-        """Each one's partner, its factor, and whether its envelope is exact."""
+        """Return each product's partner, its factor, and whether its envelope is exact."""
         problem = self._problem
         ranges = self._ranges
         entries = sparse.vstack([problem.followers.cost_slope, self._sides.on_x], format="coo")
@@ -100,7 +103,7 @@ class StrongDuality:
         return is_quadratic
 
     def _by_part(self, weights: Array) -> Sparse:
-        """A row for each part, with the weights of its columns and products."""
+        """Return a row for each part, with the weights of its columns and products."""
         part = np.r_[self._part, self._part[self._partner]]
         used = np.flatnonzero(weights)
         shape = (self._sides.parts, len(weights))

@@ -36,7 +36,7 @@ WORK_PER_ENTRY = 1
 
 
 class Formulation:
-    """`mixed` has the optimal value of the bilevel problem, and its optimal x.
+    """The mixed program `mixed`, which has the bilevel problem's optimal value and optimal x.
 
     Within a pattern that decides some pairs it may miss points, and is for searching only.
     """
@@ -88,7 +88,10 @@ class Formulation:
         return value_lattice(self._conditions.problem, self._conditions.sides, self._opposition)
 
     def point(self, columns: Array) -> Point:
-        """The inverse of this reduction. Against an opposite leader, y need not be optimal."""
+        """Return the point that the mixed program's columns give, which undoes this reduction.
+
+        Against an opposite leader, y need not be optimal.
+        """
         layout = self._conditions.layout
         sides = self._conditions.sides
         primal = columns[layout.primal]
@@ -130,7 +133,10 @@ class Formulation:
         )
 
     def _objective(self) -> Function:
-        """A leader that wants the followers' cost high wants what their duals want."""
+        """Return the leader's objective on the mixed program's columns.
+
+        A leader that wants the followers' cost high wants what their duals want.
+        """
         if self._opposition is None:
             program = self._conditions.program
             return program.objective.after(self._unit_rows(0, program.width))
@@ -142,7 +148,10 @@ class Formulation:
         return Function(own.constant, linear, own.hessian if has_products else None)
 
     def _binary_rows(self) -> list[Rows]:
-        """z <= most z (1 - binary), and r <= most r binary; and the order of the binaries."""
+        """Return the rows that tie each binary to its pair, and those that order the binaries.
+
+        The first are z <= most z (1 - binary), and r <= most r binary.
+        """
         sides = self._conditions.sides
         pairs = self._with_binary
         binaries = self._unit_rows(self._first_binary, len(pairs))
@@ -170,7 +179,7 @@ class Formulation:
         return Rows(matrix, sides.limit[pairs], sides.limit[pairs])
 
     def _unit_rows(self, first: int, count: int) -> Sparse:
-        """Rows that pick a run of columns."""
+        """Return rows that pick a run of columns."""
         entries = (np.ones(count), first + np.arange(count), np.arange(count + 1))
         return sparse.csr_array(entries, shape=(count, self._width))
 

@@ -33,7 +33,11 @@ class Offer(NamedTuple):
 def ladder_rows(
     problem: Bilevel, sides: Sides, multipliers: Sparse, binaries: Sparse
 ) -> list[Rows]:
-    """The last two have a row for each pair, which picks its column, or is empty if it has none."""
+    """Return the rows that tie the multipliers of neighbours in a merit order to their binaries.
+
+    `multipliers` and `binaries` have a row for each pair, which picks its column, or is empty if it
+    has none.
+    """
     has_binary = np.r_[np.diff(binaries.indptr) > 0, False]  # the last is for NO_PAIR
     rungs = [
         (cheap, dear)
@@ -45,7 +49,7 @@ def ladder_rows(
         return []
 
     def surplus(offers: list[Offer]) -> Sparse:
-        """max(p - cost, 0)."""
+        """Return a row for each offer, which gives max(p - cost, 0)."""
         weights = [0.0 if each.full == NO_PAIR else 1 / each.scale for each in offers]
         return sparse.diags_array(weights) @ multipliers[[each.full for each in offers]]
 

@@ -23,13 +23,13 @@ ALLOWANCE = 0.01  # of a step, for a solver's errors
 
 @dataclass(frozen=True)
 class Lattice:
-    """The values are origin + k * step, for integers k. With a step of 0 they are any."""
+    """The values origin + k * step, for integers k. A step of 0 allows any value."""
 
     origin: float = 0.0
     step: float = 0.0
 
     def cutoff(self, value: float) -> float:
-        """A lower cutoff that still lies above every value below this one."""
+        """Return a lower cutoff that still lies above each of the lattice's values below this."""
         if not self._resolves(value):
             return value
         steps = math.ceil((value - self.origin) / self.step) - 1
@@ -46,7 +46,7 @@ class Lattice:
 
 
 def value_lattice(problem: Bilevel, sides: Sides, weights: Array) -> Lattice:
-    """For a leader that maximises the parts' costs, with these weights."""
+    """Return the lattice of a leader that maximises the parts' costs, with these weights."""
     objective = problem.objective
     is_used = problem.linking() | objective.support()[problem.x]
     is_used[problem.integer] = False
@@ -68,7 +68,7 @@ def value_lattice(problem: Bilevel, sides: Sides, weights: Array) -> Lattice:
 
 
 def _common_unit(numbers: Array) -> float:
-    """Their greatest common divisor; 0 if it is tiny."""
+    """Return the numbers' greatest common divisor, or 0 if it is tiny."""
     sizes = np.unique(np.abs(numbers[numbers != 0]))
     units = 1
     for ratio in (sizes / sizes.max(initial=0)).tolist():

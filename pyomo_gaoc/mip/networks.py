@@ -47,7 +47,7 @@ class Network:
         self.scales = np.r_[self._arc_scales, row_scales]  # the flow in a unit of each source
 
     def dual_sizes(self, gradient: Intervals) -> Array:
-        """For each source, a size that its dual need not exceed; infinite outside networks."""
+        """Return a size that each source's dual need not exceed, or infinity outside networks."""
         cost = gradient.times(1 / self._arc_scales)
         longest = _longest_walks(self._arcs, cost, self._node_part, self._sides)
         longest[~self.is_part] = np.inf
@@ -55,7 +55,7 @@ class Network:
 
 
 def _node_scales(arcs: Sparse, node_part: Array) -> Array:
-    """Factors that make an arc's two entries opposite, along a spanning forest."""
+    """Return factors for the nodes that make an arc's entries opposite, along a spanning forest."""
     count = arcs.shape[1]
     inner = arcs[np.diff(arcs.indptr) == 2]
     ends = inner.indices.reshape(-1, 2).tolist()
@@ -78,7 +78,7 @@ def _node_scales(arcs: Sparse, node_part: Array) -> Array:
 
 
 def _longest_walks(arcs: Sparse, cost: Intervals, node_part: Array, sides: Sides) -> Array:
-    """For each part, a bound on the size of the cost of a simple path or cycle."""
+    """Return, for each part, a bound on the size of the cost of a simple path or cycle."""
     roots = len(node_part) + sides.column_part
     arc = row_of_entries(arcs)
     leaves = arcs.data > 0

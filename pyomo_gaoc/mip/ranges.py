@@ -24,9 +24,10 @@ WORK_PER_ENTRY = 0.5
 
 
 class Ranges:
-    """For each x and optimal y that the leader's rows allow, some optimal duals lie within these.
+    """The ranges of (x, y) and of the followers' duals, within a pattern.
 
-    If the leader uses duals, all do. Where no such point exists, the ranges mean nothing.
+    For each x and optimal y that the leader's rows allow, some optimal duals lie within them. If
+    the leader uses duals, all do. Where no such point exists, the ranges mean nothing.
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class Ranges:
         return self._sources()[sides.source].times(sides.sign).plus(-sides.limit)
 
     def _linear_conditions(self) -> tuple[Sparse, Intervals]:
-        """The rows of both levels, and stationarity, on (x, y, duals)."""
+        """Return the rows of both levels, and stationarity, on (x, y, duals)."""
         problem = self._problem
         followers = problem.followers
         own = problem.rows
@@ -133,7 +134,10 @@ class Ranges:
         return Intervals(lower, upper)
 
     def _apply_complementarity(self) -> int:
-        """A side that is never reached has no multiplier. One that always has one is tight."""
+        """Narrow the ranges by complementarity, and count the changes.
+
+        A side that is never reached has no multiplier. One that always has one is tight.
+        """
         stated = self._stated
         sources = self._sources()
         dual_lower = np.where(sources.upper < stated.upper - RANGE_MARGIN, 0.0, -np.inf)

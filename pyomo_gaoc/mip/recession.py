@@ -1,4 +1,4 @@
-"""Whether a mixed program's relaxation is bounded.
+"""Tell whether a mixed program's relaxation is bounded.
 
 SCIP may call an unbounded program with SOS1 constraints infeasible, or even solved. So its
 word counts only where this test passes.
@@ -14,7 +14,7 @@ from ..problem.mip import MixedProgram
 
 
 def is_bounded(mixed: MixedProgram, effort: Effort) -> bool:
-    """Whether no ray lowers the objective's linear part, or moves a column of a nonlinear part."""
+    """Tell whether no ray lowers the objective's linear part, or moves a nonlinear column."""
     program = mixed.program
     constraints = program.constraints
     # A nonlinear part is constant along such a ray, so a constraint acts by its linear part.

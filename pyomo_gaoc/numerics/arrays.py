@@ -14,5 +14,5 @@ def finite_or_zero(numbers: Array) -> Array:
 
 
 def zero_within(numbers: Array, error: Array | float) -> Array:
-    """The numbers, with 0 for each that is no larger than its error."""
+    """Return the numbers, with 0 for each that is no larger than its error."""
     return np.where(np.abs(numbers) > error, numbers, 0.0)

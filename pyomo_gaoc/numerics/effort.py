@@ -14,7 +14,7 @@ WORK_PER_SECOND = 1e6
 
 
 class StopReason(Enum):
-    """The values are those of `results.solver.stop_reason`."""
+    """The reason why a run stopped. The values are those of `results.solver.stop_reason`."""
 
     PROOF = "proof"
     UNBOUNDED = "unbounded"  # reported as a proof
@@ -26,7 +26,7 @@ class StopReason(Enum):
 
 
 class Stop(Exception):
-    """Unwinds from the middle of a step, when the run cannot wait for that step's end."""
+    """An exception that unwinds from the middle of a step, when the run cannot wait for its end."""
 
     def __init__(self, reason: StopReason) -> None:
         super().__init__(reason)

@@ -17,7 +17,7 @@ def without_zeros(matrix: Sparse) -> Sparse:
 
 
 def sum_in_rows(matrix: Sparse, values: Array) -> Array:
-    """Of one value for each entry. Here and below, an empty row gives 0."""
+    """Sum each row's values, given one for each entry. Here and below, an empty row gives 0."""
     return _reduce(np.add, matrix, values.astype(float, copy=False))
 
 

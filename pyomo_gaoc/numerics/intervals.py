@@ -17,7 +17,7 @@ class Intervals:
     upper: Array
 
     def __getitem__(self, index: Array | slice) -> "Intervals":
-        """A slice gives a view, which can be narrowed in place."""
+        """Select some intervals. A slice gives a view, which can be narrowed in place."""
         return Intervals(self.lower[index], self.upper[index])
 
     @property
@@ -25,7 +25,7 @@ class Intervals:
         return np.isfinite(self.lower) & np.isfinite(self.upper)
 
     def times(self, factors: Array) -> "Intervals":
-        """No factor may be 0."""
+        """Multiply each interval by its factor, which must not be 0."""
         first = factors * self.lower
         second = factors * self.upper
         return Intervals(np.minimum(first, second), np.maximum(first, second))

@@ -16,7 +16,7 @@ ERROR_BISECTIONS = 8  # of the error, which find the least that explains the mat
 
 
 class Indefinite(Exception):
-    """The matrix curves down in these columns. The likeliest culprit comes first."""
+    """A matrix curves down in the columns given. The likeliest culprit comes first."""
 
     def __init__(self, columns: Array) -> None:
         super().__init__(columns)
@@ -24,7 +24,7 @@ class Indefinite(Exception):
 
 
 def as_semidefinite(matrix: Sparse) -> Sparse:
-    """A symmetric matrix, with its diagonal raised by as much as rounding has cost it."""
+    """Return a symmetric matrix with its diagonal raised by as much as rounding has cost it."""
     matrix = sparse.csr_array(matrix)
     diagonal = matrix.diagonal()
     row_sums = abs(matrix).sum(axis=1)
@@ -49,7 +49,7 @@ def as_semidefinite(matrix: Sparse) -> Sparse:
 
 
 def symmetric_factors(matrix: Sparse) -> SuperLU:
-    """L D L', with the pivots taken from the diagonal. Raises RuntimeError if it is singular."""
+    """Factorise as L D L', with pivots from the diagonal. Raise RuntimeError if it is singular."""
     return splu(
         sparse.csc_array(matrix),
         permc_spec="MMD_AT_PLUS_A",
@@ -67,7 +67,7 @@ class _Blocks:
         _, self.label = connected_components(unit, directed=False)
 
     def are_definite(self, error: Array | float) -> Array:
-        """For each column, whether its block is, once the diagonal makes up for this error."""
+        """Mark the columns whose block is definite, once the diagonal makes up for this error."""
         try:
             factors = symmetric_factors(self._unit + sparse.diags_array(error * self.row_sums))
         except RuntimeError:

@@ -21,7 +21,7 @@ class Basis:
 
 
 class StandardForm:
-    """min C(x)'z subject to matrix @ z = b(x), z >= 0, with one column for each pair.
+    """The followers as min C(x)'z subject to matrix @ z = b(x), z >= 0, with a column per pair.
 
     Eliminating y gives the paper's A = (V, I) up to row operations, which leave (4) unchanged.
     It also covers free variables and dependent equalities. `rhs` and `cost` multiply (x, 1).
@@ -49,7 +49,7 @@ class StandardForm:
         return Basis(columns, inverse if is_regular else None)
 
     def pivot(self, basis: Basis, leaving: int, entering: int) -> Basis:
-        """Algorithm 1: drop the column at position `leaving` and append column `entering`."""
+        """Drop the column at position `leaving` and append column `entering`, by Algorithm 1."""
         order = np.r_[:leaving, leaving + 1 : len(basis.columns), leaving]
         columns = np.append(basis.columns[order[:-1]], entering)
         if basis.inverse is None or basis.pivots >= REFACTOR_EVERY:
@@ -63,7 +63,7 @@ class StandardForm:
         return Basis(columns, inverse[order], basis.pivots + 1)  # step 4
 
     def region(self, basis: Basis) -> Array:
-        """The rows of (4), for a basis with an inverse: region @ (x, 1) >= 0."""
+        """Return the rows of (4), for a basis with an inverse: region @ (x, 1) >= 0."""
         assert basis.inverse is not None
         prices = basis.inverse.T @ self.cost[basis.columns]
         return np.vstack([basis.inverse @ self.rhs, self.cost - self.matrix.T @ prices])

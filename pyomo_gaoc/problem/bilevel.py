@@ -12,7 +12,7 @@ from ..numerics.arrays import Array, Sparse
 
 @dataclass(frozen=True)
 class Rows:
-    """lower <= matrix @ columns <= upper."""
+    """The linear constraints lower <= matrix @ columns <= upper."""
 
     matrix: Sparse
     lower: Array
@@ -20,7 +20,7 @@ class Rows:
 
     @staticmethod
     def of_constraint(constraint: Constraint) -> "Rows":
-        """One row, for a constraint whose body is linear."""
+        """Make one row from a constraint whose body is linear."""
         compact = constraint.compact
         body = compact.function
         lower = np.array([constraint.lower - body.constant])
@@ -44,7 +44,7 @@ class Rows:
         return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
 
     def after(self, matrix: Sparse) -> "Rows":
-        """The same rows on t, where the columns are matrix @ t."""
+        """Return the same rows on t, where the columns are matrix @ t."""
         return Rows(self.matrix @ matrix, self.lower, self.upper)
 
 
@@ -72,14 +72,14 @@ class Followers:
 
     @property
     def is_curved(self) -> Array:
-        """Which entries of y are in a square or in a product with another."""
+        """A mask of the entries of y that are in a square or in a product with another."""
         if self.hessian is None:
             return np.zeros(len(self.cost), bool)
         return np.diff(self.hessian.indptr) > 0
 
     @property
     def is_priced(self) -> Array:
-        """Which entries of y have a cost that depends on x."""
+        """A mask of the entries of y whose cost depends on x."""
         return np.diff(self.cost_slope.indptr) > 0
 
     def hessian_or_zeros(self) -> Sparse:
@@ -88,11 +88,14 @@ class Followers:
         return self.hessian
 
     def cost_terms(self) -> Array:
-        """C(x) = cost_terms @ (x, 1)."""
+        """Return the matrix that gives the linear costs: C(x) = cost_terms @ (x, 1)."""
         return np.c_[self.cost_slope.toarray(), self.cost]
 
     def gradient(self, primal: Array) -> Array:
-        """Of their cost in y, at a vector that begins with (x, y). For an LP it is C(x)."""
+        """Return the gradient in y of the followers' cost, at a vector that begins with (x, y).
+
+        For linear programs it is C(x).
+        """
         y_count, x_count = self.cost_slope.shape
         gradient = self.cost
         if self.cost_slope.nnz:
@@ -104,7 +107,10 @@ class Followers:
 
 @dataclass(frozen=True)
 class Bilevel:
-    """The leader's columns are (x, y, d), where d = dual_factor * the duals of `dual_rows`."""
+    """A leader's problem together with its followers'.
+
+    The leader's columns are (x, y, d), where d = dual_factor * the duals of `dual_rows`.
+    """
 
     lower: Array  # of (x, y)
     upper: Array
@@ -126,7 +132,7 @@ class Bilevel:
 
     @property
     def primal(self) -> slice:
-        """(x, y)."""
+        """The slice of the columns that holds (x, y)."""
         return slice(0, self.primal_count)
 
     @property
@@ -135,7 +141,7 @@ class Bilevel:
 
     @property
     def y_sources(self) -> slice:
-        """Of a vector with an entry for each source (see sides.py)."""
+        """The slice that holds y, in a vector with an entry for each source (see sides.py)."""
         return slice(0, self.y_count)
 
     @property
@@ -164,12 +170,12 @@ class Bilevel:
         return [Compact.whole(self.objective), *(each.compact for each in self.constraints)]
 
     def uses_duals(self) -> bool:
-        """Whether the leader's objective or constraints, as stated, have an entry of d."""
+        """Tell whether the leader's objective or constraints, as stated, have an entry of d."""
         used = [self.rows.matrix.indices, *(each.support() for each in self.functions)]
         return bool((np.concatenate(used) >= self.duals.start).any())
 
     def linking(self) -> Array:
-        """Which entries of x the followers see, in their costs or their rows."""
+        """Mark the entries of x that the followers see, in their costs or their rows."""
         is_seen = np.zeros(self.primal_count, bool)
         is_seen[self.followers.cost_slope.indices] = True
         is_seen[self.followers.rows.matrix.indices] = True

@@ -13,9 +13,10 @@ FURTHER = 1000  # a function has a limit if so many least steps give the same va
 
 
 def onto_edges(problem: Bilevel, primal: Array) -> Array:
-    """Make each argument 0 that is within rounding of it: y**0.1 is 0.08 at y = 1e-11.
+    """Return (x, y) with each argument made 0 that is within rounding of it.
 
-    Where only a limit exists, as for y log y, stop just short, so that Pyomo can evaluate it.
+    That matters, since y**0.1 is 0.08 at y = 1e-11. Where only a limit exists, as for y log y, stop
+    just short, so that Pyomo can evaluate it.
     """
     functions = [each.expanded() for each in problem.functions if each.function.domain()]
     if not functions:
@@ -37,7 +38,7 @@ def onto_edges(problem: Bilevel, primal: Array) -> Array:
 
 
 def _move_onto(function: Function, argument: int, primal: Array, inward: Array) -> None:
-    """Change `primal`, and note in `inward` the least step back into the domain."""
+    """Move `primal` so that an argument near 0 is 0, and note in `inward` the least step back."""
     columns, weights = function.argument_entries(argument)
     offset = function.offsets[argument]
     if not len(columns) or columns.max() >= len(primal):

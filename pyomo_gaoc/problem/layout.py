@@ -21,13 +21,13 @@ class Layout:
 
     @staticmethod
     def of_sizes(**sizes: int) -> "Layout":
-        """The parts follow one another in the order given."""
+        """Make a layout whose parts have these sizes, and follow one another in the order given."""
         ends = pairwise(accumulate(sizes.values(), initial=0))
         return Layout(**{name: slice(*span) for name, span in zip(sizes, ends, strict=True)})
 
     @property
     def primal(self) -> slice:
-        """(x, y)."""
+        """The slice that holds (x, y)."""
         return slice(self.x.start, self.y.stop)
 
     @property

@@ -18,11 +18,11 @@ class MixedProgram:
     exclusive: Array  # each row names two columns, of which one must be 0: an SOS1 constraint
 
     def nonlinear_columns(self) -> Array:
-        """Which are in a nonlinear part of the objective or of a constraint."""
+        """Mark the columns that are in a nonlinear part of the objective or of a constraint."""
         return np.any([each.nonlinear_support() for each in self.program.functions], axis=0)
 
     def has_narrow_range(self) -> bool:
-        """Whether a solver's tolerances are small beside all its numbers."""
+        """Tell whether a solver's tolerances are small beside all the program's numbers."""
         program = self.program
         functions = program.functions
         parts = [program.matrix.data, self._telling_costs()]
@@ -35,7 +35,7 @@ class MixedProgram:
         return bool(smallest >= SMALLEST_MIP_NUMBER and largest <= LARGEST_MIP_NUMBER)
 
     def _telling_costs(self) -> Array:
-        """The objective's, but for those whose whole term is too small to be missed."""
+        """Return the objective's costs, but for those whose whole term is too small to matter."""
         costs = self.program.objective.linear
         reach = np.maximum(-self.lower, self.upper)[self.program.columns]
         return costs[np.abs(costs) * np.where(costs != 0, reach, 0.0) > SMALLEST_MIP_NUMBER]

@@ -12,7 +12,7 @@ KEY_BYTES = 16
 
 @dataclass(frozen=True)
 class Box:
-    """lower <= x <= upper."""
+    """The box lower <= x <= upper."""
 
     lower: Array
     upper: Array
@@ -20,7 +20,10 @@ class Box:
 
 @dataclass(frozen=True)
 class Pattern:
-    """A basis decides every pair, and a node of the proof tree some."""
+    """A choice of the pairs that are tight or released, and of the integer variables' ranges.
+
+    A basis decides every pair, and a node of the proof tree some.
+    """
 
     tight: Array  # the pair's slack z is 0: nonbasic
     released: Array  # its multiplier r is 0: basic
@@ -30,7 +33,7 @@ class Pattern:
 
     @staticmethod
     def deciding(tight: Array, integers: Array) -> "Pattern":
-        """The pattern that releases every other pair, and fixes the integer variables."""
+        """Make the pattern that releases all but the tight pairs, and fixes the integers."""
         integers = np.round(integers) + 0.0  # -0.0 would give another key
         return Pattern(tight, ~tight, integers, integers)
 
@@ -40,7 +43,7 @@ class Pattern:
 
     @property
     def is_leaf(self) -> bool:
-        """Whether it decides every pair, and fixes every integer variable."""
+        """Whether the pattern decides every pair, and fixes every integer variable."""
         return not self.undecided.any() and not (self.integer_lower < self.integer_upper).any()
 
     def key(self) -> bytes:
@@ -62,7 +65,7 @@ class Pattern:
         return replace(self, released=released)
 
     def split_integer(self, position: int, at_most: float) -> tuple["Pattern", "Pattern"]:
-        """With the variable at most this value, and with it above."""
+        """Split the pattern in two: an integer variable is at most this value, or is above it."""
         upper = self.integer_upper.copy()
         upper[position] = at_most
         lower = self.integer_lower.copy()

@@ -15,7 +15,10 @@ FAR_REACHES = (1e3, 1e6)  # of the boxes in which an unbounded relaxation gives 
 
 @dataclass(frozen=True)
 class Program:
-    """min objective(w), subject to the constraints and to bounds on the values (w, matrix @ w)."""
+    """The problem min objective(w), subject to the constraints and to bounds on its values.
+
+    The values are (w, matrix @ w).
+    """
 
     objective: Function
     matrix: Sparse
@@ -28,12 +31,12 @@ class Program:
 
     @property
     def columns(self) -> slice:
-        """Where w is, among the values."""
+        """The slice of the values that holds w."""
         return slice(0, self.width)
 
     @property
     def rows(self) -> slice:
-        """Where matrix @ w is, among the values."""
+        """The slice of the values that holds matrix @ w."""
         return slice(self.width, sum(self.matrix.shape))
 
     @property
@@ -42,15 +45,15 @@ class Program:
         return [self.objective, *(each.body for each in self.constraints)]
 
     def objective_and_sides(self) -> list[Function]:
-        """The program is convex if all of these are."""
+        """Return the objective and the constraints' sides. The program is convex if all are."""
         return [self.objective, *(side for each in self.constraints for side in each.sides())]
 
     def near_origin(self, lower: Array, upper: Array, reach: float) -> tuple[Array, Array]:
-        """The bounds, with every column held within this reach of 0."""
+        """Return the bounds, with every column held within this reach of 0."""
         return boxed(lower, upper, 0.0, np.full(self.width, reach))
 
     def ray_bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        """Of the directions that no bound stops, with entries of at most 1."""
+        """Return bounds on the directions that no given bound stops, with entries of at most 1."""
         down = np.where(np.isinf(lower), -np.inf, 0.0)
         up = np.where(np.isinf(upper), np.inf, 0.0)
         return self.near_origin(down, up, 1.0)
@@ -59,7 +62,7 @@ class Program:
         return np.concatenate([point, self.matrix @ point])
 
     def violation(self, point: Array, lower: Array, upper: Array) -> float:
-        """The largest violation, relative to the size of what is violated."""
+        """Return the largest violation, relative to the size of what is violated."""
         if not np.isfinite(point).all():
             return np.inf
         values = self.values(point)
@@ -71,7 +74,7 @@ class Program:
 
 
 def boxed(lower: Array, upper: Array, centre: Array | float, reach: Array) -> tuple[Array, Array]:
-    """The bounds, with each of the first len(reach) values held within its reach of the centre.
+    """Return the bounds, with the first len(reach) values held within their reach of the centre.
 
     That gives an unbounded program a solution.
     """

@@ -73,25 +73,28 @@ class Sides:
         return abs(self.matrix)
 
     def slacks(self, primal: Array) -> Array:
-        """z at (x, y)."""
+        """Return the slacks z at (x, y)."""
         return self.slacks_from(self.matrix @ primal - self.limit)
 
     def slacks_from(self, differences: Array) -> Array:
-        """Rounding errors become zeros, since a slack of -1e-12 would say "infeasible"."""
+        """Turn the sides' differences from their limits into slacks, in place.
+
+        Rounding errors become zeros, since a slack of -1e-12 would say "infeasible".
+        """
         differences[np.abs(differences) <= LP_FEASIBILITY] = 0.0
         return differences
 
     def multipliers_from(self, slopes: Array) -> Array:
-        """m, from the slope of the followers' optimal cost in each source."""
+        """Return the multipliers m, from the optimal cost's slope in each source."""
         return np.maximum(self.sign * slopes[self.source], self.multiplier_lower)
 
     def slack_terms(self) -> Array:
-        """At y = 0, z = slack_terms @ (x, 1)."""
+        """Return the matrix that gives the slacks at y = 0: z = slack_terms @ (x, 1)."""
         return np.c_[self.on_x.toarray(), -self.limit]
 
 
 def _connected_parts(problem: Bilevel) -> tuple[int, Array]:
-    """Their number, and each source's. The parts that have columns come first."""
+    """Return the number of parts, and each source's part. Those that have columns come first."""
     followers = problem.followers
     on_y = followers.rows.matrix[:, problem.y]
     links = sparse.vstack([followers.hessian_or_zeros(), on_y], format="csr")

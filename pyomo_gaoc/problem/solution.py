@@ -13,14 +13,17 @@ UPPER = 1
 
 @dataclass(frozen=True)
 class Solution:
-    """A *source* is an entry of y or, after those, a follower's row."""
+    """The values of a problem's columns, with the followers' duals and tight limits.
+
+    A *source* is an entry of y or, after those, a follower's row.
+    """
 
     columns: Array  # (x, y, d)
     duals: Array  # of each source; positive at a lower limit, negative at an upper one
     tight: Array  # by source, then LOWER or UPPER: the limits that the pattern holds
 
     def among(self, is_kept: Array) -> "Solution":
-        """In a problem with more sources. The others have no dual, and nothing tight."""
+        """Return the solution among more sources. The others have no dual, and nothing tight."""
         duals = np.zeros(len(is_kept))
         duals[is_kept] = self.duals
         tight = np.zeros((len(is_kept), self.tight.shape[1]), bool)
@@ -29,7 +32,7 @@ class Solution:
 
 
 def source_limits(problem: Bilevel) -> Array:
-    """By source, then LOWER or UPPER."""
+    """Return the limits of the sources, indexed by source and then by LOWER or UPPER."""
     rows = problem.followers.rows
     lower = np.concatenate([problem.lower[problem.y], rows.lower])
     upper = np.concatenate([problem.upper[problem.y], rows.upper])
@@ -37,6 +40,6 @@ def source_limits(problem: Bilevel) -> Array:
 
 
 def is_pair(limits: Array) -> Array:
-    """Which of these limits make a complementary pair. Row by row, that is the pairs' order."""
+    """Mark the limits that make a complementary pair. Row by row, that is the pairs' order."""
     is_equality = limits[:, LOWER] == limits[:, UPPER]
     return np.isfinite(limits) & ~is_equality[:, None]

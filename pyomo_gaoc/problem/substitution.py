@@ -14,14 +14,14 @@ LARGEST_SUBSTITUTED = 2000  # variables; the elimination is dense
 
 @dataclass(frozen=True)
 class Substitution:
-    """w = offset + matrix @ w[kept]."""
+    """All the variables in terms of the kept ones: w = offset + matrix @ w[kept]."""
 
     kept: Array
     matrix: Array
     offset: Array
 
     def restore(self, kept_values: Array) -> Array:
-        """The inverse of this reduction: w."""
+        """Return w from the values of the kept variables."""
         return self.offset + self.matrix @ kept_values
 
 
@@ -49,7 +49,7 @@ def substitute(program: Program, lower: Array, upper: Array, keep: int = 0) -> S
 
 
 def without_implied_equalities(program: Program, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """The bounds of a feasible program, less the equality rows that others imply.
+    """Return the bounds of a feasible program, less the equality rows that others imply.
 
     Ipopt gives up on more equalities than variables.
     """
@@ -63,7 +63,7 @@ def without_implied_equalities(program: Program, lower: Array, upper: Array) -> 
 
 
 def _rank_revealing_qr(matrix: Array) -> tuple[Array, Array, Array]:
-    """Q and R of a largest independent set of columns, and that set."""
+    """Return Q and R of a largest independent set of columns, and that set."""
     if not matrix.size:
         return np.zeros((len(matrix), 0)), np.zeros((0, 0)), np.zeros(0, int)
     rotation, triangle, order = linalg.qr(matrix, mode="economic", pivoting=True)

@@ -34,7 +34,7 @@ def shrink_big_ms(problem: Bilevel) -> Bilevel:
 
 
 def _big_ms(rows: Rows, is_binary: Array) -> Array:
-    """Their entries, in the rows that have one limit."""
+    """Return the entries that are huge coefficients of binaries, in rows that have one limit."""
     matrix = rows.matrix
     row = row_of_entries(matrix)
     sizes = np.abs(matrix.data)
@@ -44,10 +44,11 @@ def _big_ms(rows: Rows, is_binary: Array) -> Array:
 
 
 def _shrunk(rows: Rows, entries: Array, lower: Array, upper: Array) -> Rows:
-    """In the form rest + coefficients @ binaries <= limit.
+    """Return the rows with the big-Ms at these entries shrunk.
 
-    Each binary gives its row room when it is off. If that alone is more than the rest can use with
-    all binaries on, less will do.
+    Each row is read in the form rest + coefficients @ binaries <= limit. Each binary gives its row
+    room when it is off. If that alone is more than the rest can use with all binaries on, less will
+    do.
     """
     matrix = rows.matrix
     row = row_of_entries(matrix)[entries]

@@ -17,7 +17,7 @@ from .propagation import column_bounds, propagated_bounds
 
 @dataclass(frozen=True)
 class Tightening:
-    """The solutions are the same."""
+    """A reduction to tighter bounds and fewer rows, which has the same solutions."""
 
     reduced: Bilevel
 
@@ -64,7 +64,10 @@ def _take_rows_of_one_variable(problem: Bilevel, lower: Array, upper: Array) -> 
 
 
 def _take_implied(problem: Bilevel, lower: Array, upper: Array) -> None:
-    """For the x whose range is split or relaxed: integers, and the factors of products."""
+    """Tighten to the implied bounds each x whose range is split or relaxed.
+
+    Those are the integers, and the factors of products that lack a bound.
+    """
     is_factor = np.zeros(problem.column_count, bool)
     is_factor[problem.followers.cost_slope.indices] = True
     for function in problem.functions:

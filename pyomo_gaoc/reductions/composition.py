@@ -19,14 +19,14 @@ class Reduction(Protocol):
     def reduced(self) -> Bilevel: ...
 
     def apply(self, primal: Array) -> Array:
-        """The reduced problem's (x, y), from the given one's."""
+        """Return the reduced problem's (x, y), from the given one's."""
 
     def invert(self, solution: Solution) -> Solution:
-        """The given problem's solution, from the reduced one's."""
+        """Return the given problem's solution, from the reduced one's."""
 
 
 class Composition:
-    """Reductions, each of the last one's problem. It is a reduction itself."""
+    """A sequence of reductions, each of the last one's problem. It is a reduction itself."""
 
     def __init__(self, given: Bilevel) -> None:
         self.reduced = given
@@ -53,7 +53,7 @@ class Composition:
 
 
 def solution_at(conditions: Conditions, point: Point) -> Solution:
-    """The first step back: from a point of the conditions to a solution of their problem."""
+    """Turn a point of the conditions into a solution of their problem: the first step back."""
     sides = conditions.sides
     limits = source_limits(conditions.problem)
     duals = np.zeros(len(limits))

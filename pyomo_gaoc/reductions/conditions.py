@@ -57,7 +57,7 @@ class Conditions:
 
     @property
     def has_multipliers(self) -> bool:
-        """Whether they are columns of the program."""
+        """Whether the multipliers are columns of the program."""
         return self.role is not Multipliers.SEPARATE
 
     def root(self) -> Pattern:
@@ -66,7 +66,7 @@ class Conditions:
         return Pattern(nothing, nothing, self.lower[integer], self.upper[integer])
 
     def bounds(self, pattern: Pattern) -> tuple[Array, Array]:
-        """Of the program's values, under the pattern."""
+        """Return the bounds of the program's values under the pattern."""
         lower = self.lower.copy()
         upper = self.upper.copy()
         at_lower = pattern.tight & self._is_lower_side
@@ -85,16 +85,16 @@ class Conditions:
         return lower, upper
 
     def slacks(self, values: Array) -> Array:
-        """z, from the program's values."""
+        """Return the slacks z, from the program's values."""
         sides = self.sides
         return sides.slacks_from(sides.sign * values[self.position] - sides.limit)
 
     def columns(self, point: Point) -> Array:
-        """The inverse of this reduction: the leader's columns (x, y, d)."""
+        """Return the leader's columns (x, y, d) at the point, which undoes this reduction."""
         return self.to_columns @ np.concatenate([point.primal, point.multipliers])
 
     def value(self, point: Point) -> float:
-        """The leader's objective, as stated."""
+        """Return the leader's objective at the point, as it was stated."""
         return self.problem.objective.value(self.columns(point))
 
     @cached_property
@@ -102,7 +102,7 @@ class Conditions:
         return StrongDuality(self.problem, self.sides)
 
     def _restated(self, function: Compact) -> Compact:
-        """A function of the leader's, on (x, y, m). If it is rewritten, m becomes VALUED."""
+        """Restate a leader's function on (x, y, m). If duality rewrites it, m becomes VALUED."""
         stated = function.after(self.to_columns)
         if self.role is Multipliers.SEPARATE:
             return stated
@@ -153,7 +153,7 @@ class Conditions:
         return replace(rows, matrix=widened)
 
     def _stationarity(self) -> Rows:
-        """on_y' m - cost_slope x - hessian y = cost."""
+        """Return the rows on_y' m - cost_slope x - hessian y = cost."""
         followers = self.problem.followers
         hessian = followers.hessian_or_zeros()
         matrix = sparse.hstack(
@@ -168,14 +168,14 @@ class Conditions:
 
 
 def leader_rows(conditions: Conditions) -> Rows:
-    """On the program's columns."""
+    """Return the leader's rows, on the program's columns."""
     program = conditions.program
     every_row = Rows(program.matrix, conditions.lower[program.rows], conditions.upper[program.rows])
     return every_row.take(np.r_[conditions.layout.leader_rows] - program.width)
 
 
 def _stated_role(problem: Bilevel, with_multipliers: bool) -> Multipliers:
-    """The multipliers' role, before any function is rewritten."""
+    """Return the multipliers' role, before any function is rewritten."""
     if problem.uses_duals():
         return Multipliers.VALUED
     if problem.followers.has_constant_gradient and not with_multipliers:
@@ -184,7 +184,7 @@ def _stated_role(problem: Bilevel, with_multipliers: bool) -> Multipliers:
 
 
 def _domains(functions: list[Function]) -> list[Rows]:
-    """The rows that keep the arguments of roots and logarithms from being negative."""
+    """Return the rows that keep the arguments of roots and logarithms from being negative."""
     return [
         Rows(function.arguments[domain], -function.offsets[domain], np.full(len(domain), np.inf))
         for function in functions

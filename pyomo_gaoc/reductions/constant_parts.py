@@ -21,7 +21,7 @@ from .decided import Holding
 
 class ConstantParts:
     def __init__(self, given: Bilevel, is_constant: Array, duals: Array) -> None:
-        """Both arrays have an entry for each source."""
+        """Hold the limits that have duals. Both arrays have an entry for each source."""
         self._is_constant = is_constant
         self._duals = duals
         is_held = np.stack([duals > ZERO, duals < -ZERO], axis=1)

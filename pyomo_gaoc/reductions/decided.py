@@ -16,7 +16,7 @@ FEWEST_IN_A_MERIT_ORDER = 3
 
 
 class Holding:
-    """The limits that every optimal answer meets, whatever x is, become equalities."""
+    """A reduction that makes equalities of the limits that every optimal answer meets, at any x."""
 
     def __init__(self, given: Bilevel, is_held: Array) -> None:
         limits = source_limits(given)
@@ -41,7 +41,7 @@ class Holding:
 
 
 def hold_decided_bounds(problem: Bilevel) -> Holding | None:
-    """Those of y whose multipliers the rest of the follower makes positive at every x."""
+    """Hold the bounds of y whose multipliers the rest of the follower makes positive at every x."""
     is_linear = problem.lower[problem.y] < problem.upper[problem.y]
     is_linear &= ~problem.followers.is_curved
     limits = source_limits(problem)
@@ -54,7 +54,7 @@ def hold_decided_bounds(problem: Bilevel) -> Holding | None:
 
 
 def _dominated(problem: Bilevel) -> Array:
-    """The bounds towards which the cost always falls, and no row objects."""
+    """Mark the bounds of y towards which the cost always falls, and no row objects."""
     followers = problem.followers
     rows = followers.rows
     matrix = rows.matrix
@@ -73,9 +73,10 @@ def _dominated(problem: Bilevel) -> Array:
 
 
 def _out_of_the_margin(problem: Bilevel, is_linear: Array) -> Array:
-    """Where one row is all that ties some columns, the follower fills them in merit order.
+    """Mark the bounds of y that a merit order always holds.
 
-    Those that are cheaper than any that can be marginal are full, and the dearer ones are empty.
+    Where one row is all that ties some columns, the follower fills them in merit order. Those that
+    are cheaper than any that can be marginal are full, and the dearer ones are empty.
     """
     followers = problem.followers
     rows = followers.rows

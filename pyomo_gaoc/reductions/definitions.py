@@ -56,7 +56,7 @@ def _substitute(problem: Bilevel, most_nonzeros: int) -> Elimination | None:
 
 
 def _pivots(problem: Bilevel) -> Array:
-    """The entries of the leader's rows at which an equality defines a variable."""
+    """Return the entries of the leader's rows at which an equality defines a variable."""
     matrix = problem.rows.matrix
     row = row_of_entries(matrix)
     column = matrix.indices
@@ -85,7 +85,7 @@ def _pivots(problem: Bilevel) -> Array:
 
 
 class _Roles:
-    """Marks on the columns.
+    """Masks of the columns, by the roles that decide whether each may be substituted.
 
     A variable must stay if it is under a nonlinear function or only squared, since its bounds tell
     the curvature, and its square would become dense.
@@ -110,7 +110,7 @@ class _Roles:
 
 
 def _with_bounds_as_rows(problem: Bilevel, defining: Array, defined: Array) -> Rows:
-    """The leader's other rows, and a row for each defined variable that has a bound."""
+    """Return the leader's other rows, and a row for each defined variable that has a bound."""
     others = problem.rows.take(np.setdiff1d(np.arange(len(problem.rows)), defining))
     bounded = defined[np.isfinite(problem.lower[defined]) | np.isfinite(problem.upper[defined])]
     themselves = sparse.eye_array(problem.column_count, format="csr")[bounded]
@@ -118,7 +118,7 @@ def _with_bounds_as_rows(problem: Bilevel, defining: Array, defined: Array) -> R
 
 
 def _growth(problem: Bilevel, defined: Array, lengths: Array) -> float:
-    """At most this many nonzeros come in, where each defined column becomes that many."""
+    """Return the most nonzeros that come in, if rows of these lengths define these columns."""
     length = np.ones(problem.column_count)
     length[defined] = lengths - 1
     growth = (length[problem.rows.matrix.indices] - 1).sum() - lengths.sum()

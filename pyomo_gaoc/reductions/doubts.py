@@ -1,4 +1,4 @@
-"""Which numbers may be noise, by their sizes in the model's own units.
+"""Mark the numbers that may be noise, by their sizes in the model's own units.
 
 A choice of units can make true data look the same, so this alone never drops anything.
 """
@@ -17,7 +17,7 @@ DWARFED = 1e-5  # the share of its neighbours' size below which a number may be 
 
 @dataclass(frozen=True)
 class RowDoubts:
-    """Masks of the numbers of some rows."""
+    """Masks of the entries and the limits of some rows that may be noise."""
 
     entries: Array
     lower: Array
@@ -25,12 +25,12 @@ class RowDoubts:
 
 
 def is_tiny(numbers: Array) -> Array:
-    """Which are so small that an earlier solve may have meant 0."""
+    """Mark the numbers that are so small that an earlier solve may have meant 0."""
     return (numbers != 0) & (np.abs(numbers) <= SOLVER_NOISE)
 
 
 def dwarfed(rows: Rows, integer: Array) -> RowDoubts:
-    """Those far below the largest of their row and, unless they are tiny, of their column.
+    """Mark the numbers far below the largest of their row and, unless tiny, of their column.
 
     That is how noise looks once the model has multiplied it. The limits count as one column.
     """

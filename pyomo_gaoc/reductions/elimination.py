@@ -14,7 +14,7 @@ from ..problem.solution import Solution
 
 
 class Elimination:
-    """The given columns are matrix @ the kept ones + offset.
+    """A reduction to fewer columns: the given ones are matrix @ the kept ones + offset.
 
     A removed entry of y is a constant, and an x that the followers see depends on x alone. Bounds
     of the removed columns are the caller's to keep.
@@ -87,7 +87,7 @@ class Elimination:
 
 
 def remove_constants(problem: Bilevel) -> Elimination | None:
-    """The columns whose bounds meet."""
+    """Remove the columns whose bounds meet, or return None if none can go."""
     is_kept = np.ones(problem.column_count, bool)
     is_kept[problem.primal] = problem.lower != problem.upper
     if is_kept.all():
@@ -107,14 +107,14 @@ def remove_constants(problem: Bilevel) -> Elimination | None:
 
 
 def selection(is_kept: Array) -> Sparse:
-    """The matrix that puts the kept columns in their places, and 0 in the others'."""
+    """Return the matrix that puts the kept columns in their places, and 0 in the others'."""
     count = int(is_kept.sum())
     starts = np.concatenate([[0], np.cumsum(is_kept)])
     return sparse.csr_array((np.ones(count), np.arange(count), starts), (len(is_kept), count))
 
 
 def _shifted(function: Function, offset: Array) -> Function:
-    """The function w -> function(w + offset)."""
+    """Return the function w -> function(w + offset)."""
     polynomial = replace(function, terms=())
     constant, linear = polynomial.tangent(offset)
     shifted = replace(function, constant=constant, linear=linear)
@@ -132,7 +132,7 @@ def _rows_after(rows: Rows, matrix: Sparse, offset: Array) -> Rows:
 
 
 def _product(left: Sparse, right: Sparse) -> Sparse:
-    """Without what rounding leaves of terms that cancel."""
+    """Multiply two matrices, and drop what rounding leaves of terms that cancel."""
     product = left @ right
     is_real = abs(product) > CANCELLATION * (abs(left) @ abs(right))
     product = sparse.csr_array(product.multiply(is_real))

@@ -1,4 +1,4 @@
-"""Where the leader is exposed to the followers' choice among their ties."""
+"""The constraints in which the leader is exposed to the followers' choice among their ties."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ..problem.bilevel import Bilevel
 
 
 def is_linear_in_y(function: Function, problem: Bilevel) -> bool:
-    """At any fixed x."""
+    """Tell whether the function is linear in y at any fixed x."""
     y = problem.y
     if function.hessian is not None and function.hessian[y, y].count_nonzero():
         return False
@@ -21,7 +21,7 @@ def is_linear_in_y(function: Function, problem: Bilevel) -> bool:
 
 
 def exposures(problem: Bilevel) -> Iterator[Function]:
-    """Each side of the leader's constraints on y, as a function that must be at most 0."""
+    """Yield each side of the leader's constraints on y, as a function that must be at most 0."""
     rows = problem.rows
     for row in np.flatnonzero(is_exposed(problem)):
         if row < len(rows):
@@ -32,12 +32,12 @@ def exposures(problem: Bilevel) -> Iterator[Function]:
 
 
 def is_exposed(problem: Bilevel) -> Array:
-    """Which of the leader's rows, and then of its nonlinear constraints, have y."""
+    """Mark the leader's rows, and then its nonlinear constraints, that have y."""
     return _limits_with(problem, _marking(problem, problem.y))
 
 
 def is_reacting(problem: Bilevel) -> Array:
-    """Which of the leader's rows, and then of its nonlinear constraints, may set x by y.
+    """Mark the leader's rows, and then its nonlinear constraints, that may set x by y.
 
     They have y, and either are an equality with x or have an x that the followers do not see.
     """
@@ -50,13 +50,13 @@ def is_reacting(problem: Bilevel) -> Array:
 
 
 def is_equality(problem: Bilevel) -> Array:
-    """Of the leader's rows, and then of its nonlinear constraints."""
+    """Mark the leader's rows, and then its nonlinear constraints, that are equalities."""
     nonlinear = np.array([each.lower == each.upper for each in problem.constraints], bool)
     return np.concatenate([problem.rows.lower == problem.rows.upper, nonlinear])
 
 
 def reacting_limits(problem: Bilevel) -> Bilevel:
-    """The problem with no other constraints of the leader's."""
+    """Return the problem with only those constraints of the leader's that may set x by y."""
     on_rows, on_constraints = np.split(is_reacting(problem), [len(problem.rows)])
     constraints = tuple(problem.constraints[each] for each in np.flatnonzero(on_constraints))
     return replace(problem, rows=problem.rows.take(on_rows), constraints=constraints)
@@ -69,7 +69,7 @@ def _marking(problem: Bilevel, columns: slice) -> Array:
 
 
 def _limits_with(problem: Bilevel, is_marked: Array) -> Array:
-    """Which of the leader's rows, and then of its nonlinear constraints, have such a column."""
+    """Mark the leader's rows, and then its nonlinear constraints, that have a marked column."""
     matrix = problem.rows.matrix
     nonlinear = [is_marked[each.compact.support()].any() for each in problem.constraints]
     linear = sum_in_rows(matrix, is_marked[matrix.indices]) > 0

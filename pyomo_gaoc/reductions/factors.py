@@ -36,7 +36,10 @@ FIT_WEIGHTS = FitWeights()
 
 @dataclass(frozen=True)
 class Factors:
-    """Columns are divided by their factors; rows and objectives are multiplied by theirs."""
+    """The factors that scale a problem.
+
+    Columns are divided by their factors; rows and objectives are multiplied by theirs.
+    """
 
     columns: Array
     objective: float
@@ -47,7 +50,10 @@ class Factors:
 
 
 def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
-    """A wary fit is for telling noise from data. Only the other is the same in all units."""
+    """Fit the factors that bring the problem's data near 1.
+
+    A wary fit is for telling noise from data. Only the other is the same in all units.
+    """
     followers = problem.followers
     fit = LogarithmicFit(is_wary)
     columns = fit.unknowns(problem.column_count)
@@ -143,6 +149,6 @@ def _add_function(fit: LogarithmicFit, function: Function, row: int, columns: Ar
 
 
 def _is_above_rounding(matrix: Sparse) -> Array:
-    """Whether each entry is more than a rounding error of its row's largest."""
+    """Mark the entries that are more than a rounding error of their row's largest."""
     sizes = np.abs(matrix.data)
     return sizes > ROUNDING * largest_in_rows(matrix, sizes)[row_of_entries(matrix)]

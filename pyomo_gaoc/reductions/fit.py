@@ -15,7 +15,7 @@ SIGNS = np.array([1.0, 1.0, 1.0, -1.0])  # a number has up to three factors, and
 
 @dataclass(frozen=True)
 class FitSettings:
-    """Bits are logarithms to base 2, of a scaled number."""
+    """The settings of the fit. Bits are logarithms to base 2, of a scaled number."""
 
     outlier_bits: float = 7  # a number further than this from 1, like a big-M, loses its weight
     outlier_power: float = 4  # how fast it does
@@ -36,7 +36,10 @@ FIT = FitSettings()
 
 
 class LogarithmicFit:
-    """A wary fit starts from the numbers that are not doubted, and lifts no size."""
+    """A fit of the factors that bring some numbers near 1.
+
+    A wary fit starts from the numbers that are not doubted, and lifts no size.
+    """
 
     def __init__(self, is_wary: bool) -> None:
         self._is_wary = is_wary
@@ -60,7 +63,10 @@ class LogarithmicFit:
         is_size: bool = False,
         is_doubted: Array | bool = False,
     ) -> None:
-        """A size is a number that a variable or row may take as its value. Zeros say nothing."""
+        """Add numbers that are to be near 1, once multiplied by `factors` and divided by `over`.
+
+        A size is a number that a variable or row may take as its value. Zeros say nothing.
+        """
         table = np.full((len(numbers), len(SIGNS)), PINNED, np.int32)
         for position, factor in enumerate(factors):
             table[:, position] = factor
@@ -73,7 +79,7 @@ class LogarithmicFit:
         self._is_doubted.append(np.full(len(numbers), is_doubted & self._is_wary)[is_telling])
 
     def solve(self) -> Array:
-        """Each unknown's factor, a power of two."""
+        """Return each unknown's factor, a power of two."""
         logs = np.concatenate(self._logs)
         given = np.concatenate(self._weights)
         is_size = np.concatenate(self._is_size)
@@ -100,7 +106,7 @@ class LogarithmicFit:
         return np.exp2(np.round(exponents))
 
     def _design(self) -> Sparse:
-        """A row for each number, and a column for each unknown."""
+        """Return the design matrix, with a row for each number and a column for each unknown."""
         table = np.concatenate(self._factors)
         signs = (table != PINNED) * SIGNS
         starts = np.arange(0, table.size + 1, len(SIGNS))
@@ -112,7 +118,7 @@ class LogarithmicFit:
 
 
 def _trust(bits: Array) -> Array:
-    """The share of its weight that each number keeps."""
+    """Return the share of its weight that each number keeps."""
     distance = np.maximum(np.abs(bits), FIT.outlier_bits)
     return (FIT.outlier_bits / distance) ** FIT.outlier_power
 

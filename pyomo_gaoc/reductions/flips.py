@@ -18,7 +18,7 @@ from .conditions import Conditions, leader_rows
 
 
 class Budget:
-    """matrix @ z <= limits: what the leader's rows imply for the flips alone."""
+    """The rows matrix @ z <= limits, which the leader's rows imply for the flips alone."""
 
     def __init__(self, matrix: Sparse, limits: Array) -> None:
         entries = matrix.tocoo(copy=True)  # SciPy may sort the original in place
@@ -39,7 +39,7 @@ class Budget:
         return bool((self._left(flipped) >= 0).all())
 
     def affordable(self, flipped: Array, free: Array) -> Array:
-        """The free flips, less those that no allowed set can add to the flipped ones."""
+        """Mark the free flips, less those that no allowed set can add to the flipped ones."""
         left = self._left(flipped)
         if self._has_refunds:
             left -= self._per_row(np.minimum(self._prices, 0) * free[self._flips])
@@ -50,20 +50,20 @@ class Budget:
         return affordable
 
     def repairs(self, flipped: Array) -> Array:
-        """For a set that is not allowed, flips of which any allowed superset has one."""
+        """Mark flips of which any allowed superset has one, for a set that is not allowed."""
         broken_row = self._left(flipped).argmin()
         repairs = np.zeros_like(flipped)
         repairs[self._flips[(self._rows == broken_row) & (self._prices < 0)]] = True
         return repairs
 
     def exhausting(self, flipped: Array, free: Array) -> Array:
-        """The flips after which no free one is affordable."""
+        """Mark the flips after which no free one is affordable."""
         left = self._total_limits - self._total_prices @ flipped
         cheapest = self._total_prices.min(axis=1, where=free, initial=np.inf)
         return (self._total_prices > (left - cheapest)[:, None]).any(axis=0)
 
     def flips_left(self, flipped: Array) -> float:
-        """A guess at how many more can be added."""
+        """Guess how many more flips can be added."""
         left = self._total_limits - self._total_prices @ flipped
         return float((left / self._total_prices.mean(axis=1)).min(initial=len(flipped) / 2))
 
@@ -82,15 +82,16 @@ class Flips:
     budget: Budget
 
     def values(self, flipped: Array) -> Array:
-        """The inverse of this reduction: the values of `columns`."""
+        """Return the values of `columns` under these flips, which undoes this reduction."""
         return self.rest + self.steps * flipped
 
 
 def find_flips(conditions: Conditions) -> Flips | None:
-    """None unless the leader is linear, and binary variables in their rows are all that linear
-    followers see of it, and a flip usually takes something from them.
+    """Return the leader's x as flips, or None if the problem does not suit them.
 
-    Where flips only give, as in network design, the relaxation is the better guide.
+    It does if both levels are linear, the followers see only binary variables, and those only in
+    their rows, and a flip usually takes something from them. Where flips only give, as in network
+    design, the relaxation is the better guide.
     """
     problem = conditions.problem
     if conditions.has_multipliers or not conditions.program.objective.is_linear:
@@ -120,7 +121,10 @@ def find_flips(conditions: Conditions) -> Flips | None:
 
 
 def _tied_binaries(conditions: Conditions, is_linking: Array, is_binary: Array) -> Array:
-    """The linking ones, and those that rows on binaries tie to them, as genes to reactions."""
+    """Return the linking binaries, and those that rows on binaries alone tie to them.
+
+    Genes are tied to reactions in this way.
+    """
     matrix = abs(leader_rows(conditions).matrix)
     columns = np.flatnonzero(is_binary)
     on_binaries = matrix[:, columns]
@@ -132,7 +136,10 @@ def _tied_binaries(conditions: Conditions, is_linking: Array, is_binary: Array) 
 
 
 def _implied_rows(conditions: Conditions, columns: Array) -> tuple[Sparse, Array]:
-    """matrix @ x[columns] <= limits, with all other variables at their kindest bounds."""
+    """Return the leader's rows as matrix @ x[columns] <= limits.
+
+    All other variables are at their kindest bounds.
+    """
     rows = leader_rows(conditions)
     matrix = sparse.vstack([rows.matrix, -rows.matrix], format="csr")
     limits = np.r_[rows.upper, -rows.lower]
@@ -147,13 +154,16 @@ def _implied_rows(conditions: Conditions, columns: Array) -> tuple[Sparse, Array
 
 
 def _spending(matrix: Sparse, limits: Array, middle: Array) -> Array:
-    """Positive where raising a variable spends, by the rows that the middle of the cube breaks."""
+    """Return a score for each variable, which is positive where raising it spends the budget.
+
+    It goes by the rows that the middle of the cube breaks.
+    """
     excess = np.maximum(matrix @ middle - limits, 0) / abs(matrix).sum(axis=1)
     return excess @ matrix.sign()
 
 
 def _taking(conditions: Conditions, columns: Array) -> tuple[Array, Array]:
-    """Whether raising each variable tightens a follower's row, and whether lowering it does."""
+    """Mark the variables whose rise tightens a follower's row, and those whose fall does."""
     sides = conditions.sides
     on_flips = sides.on_x[:, columns]
     in_equality = abs(on_flips[sides.of_equalities]).sum(axis=0) > 0

@@ -12,7 +12,10 @@ from ..numerics.arrays import Array, Sparse
 
 @dataclass(frozen=True)
 class Folding:
-    """With values = (w, matrix @ w), the given row i is factors[i] * values[places[i]]."""
+    """The rows that are left after folding, and the place of each given row among their values.
+
+    With values = (w, matrix @ w), the given row i is factors[i] * values[places[i]].
+    """
 
     matrix: Sparse
     places: Array

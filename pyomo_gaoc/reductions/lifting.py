@@ -18,7 +18,7 @@ from .propagation import propagated_bounds
 
 @dataclass(frozen=True)
 class LiftSettings:
-    """Sizes of the terms of a follower's gradient, in scaled units."""
+    """The settings of the lift: sizes of the terms of a follower's gradient, in scaled units."""
 
     least_term: float = 2.0**-17  # what the slightest is lifted to
     square_weight: float = 2.0**-5  # a square's term must also tell apart y that are this near
@@ -33,7 +33,7 @@ LIFT = LiftSettings()
 
 
 def lifted(factors: Factors, scaled: Bilevel) -> Factors:
-    """The factors that gave this scaled problem, with each follower's costs lifted as needed."""
+    """Return the factors of this scaled problem, with each follower's costs lifted as needed."""
     followers = scaled.followers
     owner = followers.column_owner
     least, largest = _term_ranges(scaled)
@@ -58,13 +58,13 @@ def lifted(factors: Factors, scaled: Bilevel) -> Factors:
 
 
 def unresolved_cost(scaled: Bilevel) -> int | None:
-    """An entry of y with a term that could not be lifted far enough, if there is any."""
+    """Return an entry of y with a term that could not be lifted far enough, if there is any."""
     least, _ = _term_ranges(scaled)
     return int(least.argmin()) if least.min() < LIFT.unresolved else None
 
 
 def unresolved_price(scaled: Bilevel) -> int | None:
-    """An entry of x that moves one curved y only after it has swamped another's cost, if any.
+    """Return any entry of x that moves one curved y only after it has swamped another's cost.
 
     On that long way, a slope of the leader's that is within the tolerance adds up to a large gain.
     """
@@ -102,7 +102,7 @@ def _telling_sizes(scaled: Bilevel) -> tuple[Array, Array]:
 
 
 def _gearing(scaled: Bilevel) -> Array:
-    """How far each y moves with a unit of its rows' other entries, as t does in |w| <= t."""
+    """Return how far each y moves with a unit of its rows' other entries, as t does in |w| <= t."""
     matrix = scaled.followers.rows.matrix[:, scaled.y]
     matrix.eliminate_zeros()
     sizes = np.abs(matrix.data)
@@ -113,7 +113,7 @@ def _gearing(scaled: Bilevel) -> Array:
 
 
 def _term_ranges(scaled: Bilevel) -> tuple[Array, Array]:
-    """The least and the largest term of each entry of the gradient."""
+    """Return the least and the largest term of each entry of the followers' gradient."""
     followers = scaled.followers
     slope = followers.cost_slope
     costs = np.abs(followers.cost)
@@ -128,7 +128,7 @@ def _term_ranges(scaled: Bilevel) -> tuple[Array, Array]:
 
 
 def _least_sizes(scaled: Bilevel) -> Array:
-    """Of each x, up to 1: its nearer bound if it cannot be 0, and else its further one."""
+    """Return a size for each x, up to 1: its nearer bound if it cannot be 0, else its further."""
     lower = scaled.lower[scaled.x]
     upper = scaled.upper[scaled.x]
     nearer = np.maximum(lower, -upper)
@@ -141,5 +141,5 @@ def _or_infinite(sizes: Array) -> Array:
 
 
 def _power_of_two(factors: Array) -> Array:
-    """The next one above, and at least 1."""
+    """Round each factor up to a power of two that is at least 1."""
     return np.exp2(np.ceil(np.log2(factors.clip(min=1.0))))

@@ -17,7 +17,7 @@ from .factors import Factors
 
 @dataclass(frozen=True)
 class MagnificationSettings:
-    """All in scaled units."""
+    """The settings of the magnification, all in scaled units."""
 
     least_flow: float = 2.0**-17  # what the tiniest is lifted to
     largest_size: float = 2.0**26  # beyond this, rounding errors reach the tolerances
@@ -29,7 +29,10 @@ MAGNIFICATION = MagnificationSettings()
 
 
 def magnification(scaled: Bilevel) -> float:
-    """Balances can pass on the least size, over the spread of their coefficients."""
+    """Return the power of two that lifts the tiniest flow out of the tolerances.
+
+    Balances can pass on the least size, over the spread of their coefficients.
+    """
     coefficients, sizes = _balances_and_sizes(scaled)
     spread = _spread(coefficients)
     factor = MAGNIFICATION.least_flow * spread / _least(sizes)
@@ -43,7 +46,7 @@ def magnification(scaled: Bilevel) -> float:
 
 
 def magnified(factors: Factors, factor: float, problem: Bilevel) -> Factors:
-    """With which all values, but those of integers and duals, are this much larger."""
+    """Return factors that make all values, but those of integers and duals, this much larger."""
     if factor == 1:
         return factors
     columns = factors.columns.copy()
@@ -69,7 +72,7 @@ def _spread(coefficients: Array) -> float:
 
 
 def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
-    """The balances' coefficients; and all bounds and limits."""
+    """Return the balances' coefficients, and the sizes of all bounds and limits."""
     is_continuous = np.ones(scaled.column_count, bool)
     is_continuous[scaled.integer] = False
     is_y = np.arange(scaled.primal_count) >= scaled.x_count  # x only moves a follower's limits
@@ -87,7 +90,10 @@ def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
 
 
 def _most(scaled: Bilevel) -> float:
-    """Magnifying flattens nonlinear functions, until their slopes too pass for 0."""
+    """Return the largest magnification that the nonlinear functions allow.
+
+    Magnifying flattens them, until their slopes too pass for 0.
+    """
     functions = [each.function for each in scaled.functions]
     slopes = [_least(np.abs(each.arguments.data)) for each in functions if each.terms]
     if scaled.followers.hessian is not None:

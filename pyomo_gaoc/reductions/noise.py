@@ -50,7 +50,7 @@ NOISE = Sieve(FEASIBILITY, TIE, CANCELLATION, takes_dwarfed=False)
 
 
 def separate_noise(problem: Bilevel) -> tuple[Bilevel, Bilevel]:
-    """The problem without its noise, and without any faint number.
+    """Return the problem without its noise, and the problem without any faint number.
 
     The first is the same problem, to within the tolerances. The second only decides the scaling.
     """
@@ -92,7 +92,10 @@ def cleared_of_lone_noise(rows: Rows, row_sizes: Array, problem: Bilevel) -> Row
 
 
 def _without_lone_noise(problem: Bilevel) -> Bilevel:
-    """An integer has no unit, so its coefficient tells the size of its row."""
+    """Return the problem with the rows of both levels cleared of lone noise.
+
+    An integer has no unit, so its coefficient tells the size of its row.
+    """
 
     def cleared(rows: Rows) -> Rows:
         matrix = rows.matrix
@@ -106,7 +109,7 @@ def _without_lone_noise(problem: Bilevel) -> Bilevel:
 
 
 def _reach(problem: Bilevel) -> Array:
-    """The largest size that each column can have."""
+    """Return the largest size that each column can have."""
     lower, upper = bounds_on_answers(problem)
     return np.maximum(np.abs(lower), np.abs(upper))
 
@@ -128,7 +131,7 @@ def _has_doubtful_numbers(problem: Bilevel) -> bool:
 
 
 class _Filter:
-    """Drops each tiny number whose scaled term is small, with the columns at these extents."""
+    """A filter that drops each tiny number whose scaled term is small at the columns' extents."""
 
     def __init__(self, problem: Bilevel, factors: Factors, extents: Array, sieve: Sieve) -> None:
         self._problem = problem
@@ -160,7 +163,10 @@ class _Filter:
     def _limits(
         self, lower: Array, upper: Array, factors: Array, is_dwarfed: Array | bool = False
     ) -> tuple[Array, Array]:
-        """`is_dwarfed` has a row for the lower limits, and one for the upper."""
+        """Return the limits, with 0 for each that is dropped.
+
+        `is_dwarfed` has a row for the lower limits, and one for the upper.
+        """
         limits = np.stack([lower, upper])
         is_dropped = is_tiny(limits) | is_dwarfed
         is_dropped &= np.abs(limits) * factors <= self._sieve.in_rows
@@ -184,7 +190,10 @@ class _Filter:
         return Rows(kept, *self._limits(rows.lower, rows.upper, factors, has_dwarfed_limit))
 
     def _followers(self, followers: Followers) -> Followers:
-        """A cost is judged by its share of the gradient, in which its own variable has no part."""
+        """Return the followers without their slight costs and entries.
+
+        A cost is judged by its share of the gradient, in which its own variable has no part.
+        """
         problem = self._problem
         factors = self._factors.follower_costs[followers.column_owner]
         factors = factors * self._factors.columns[problem.y]
@@ -199,7 +208,11 @@ class _Filter:
         )
 
     def _function(self, compact: Compact, factor: float) -> Function:
-        """By the followers' measure, so that a cost which both levels have stays the same."""
+        """Return a leader's function without its slight terms.
+
+        They are judged by the followers' measure, so that a cost which both levels have stays the
+        same.
+        """
         function = compact.function
         units = self._factors.columns[compact.columns]
         extents = self._extents[compact.columns]
@@ -217,7 +230,10 @@ class _Filter:
     def _cross_products(
         self, hessian: Sparse | None, factor: float, extents: Array
     ) -> Sparse | None:
-        """A product of two variables that have squares stays, or those might cease to be convex."""
+        """Return a leader's hessian without its slight products.
+
+        A product of two variables that have squares stays, or those might cease to be convex.
+        """
         if hessian is None:
             return None
         first = row_of_entries(hessian)
@@ -228,7 +244,10 @@ class _Filter:
         return kept if kept.nnz else None
 
     def _squares(self, hessian: Sparse | None, factors: Array) -> Sparse | None:
-        """A variable loses all its entries or none, so that the rest stays convex."""
+        """Return the followers' hessian without the variables whose entries are all slight.
+
+        A variable loses all its entries or none, so that the rest stays convex.
+        """
         if hessian is None:
             return None
         row = row_of_entries(hessian)
@@ -244,7 +263,10 @@ class _Filter:
 
 
 def _stated_sizes(matrix: Sparse, problem: Bilevel) -> Array:
-    """Of the entries. One on a narrow x counts by how far it can move the row's limit."""
+    """Return the sizes of the entries.
+
+    One on a narrow x counts by how far it can move the row's limit.
+    """
     lower, upper = column_bounds(problem)
     reach = np.maximum(np.abs(lower), np.abs(upper)).clip(max=1.0)
     reach[problem.x_count :] = 1.0

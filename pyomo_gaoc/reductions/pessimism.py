@@ -26,7 +26,10 @@ from .exposure import exposures
 
 
 class Copies:
-    """`problem` has the followers for the objective, and then the parts that each side sees."""
+    """The copies of the followers, joined in one problem, and their harm to the leader.
+
+    `problem` has the followers for the objective, and then the parts that each side sees.
+    """
 
     def __init__(self, given: Bilevel, sides: Sides) -> None:
         self._given = given
@@ -69,20 +72,20 @@ class Copies:
         return self.harm + self.harm_slope @ primal[self.problem.x]
 
     def tight(self, solution: Solution) -> Array:
-        """The pairs that are tight if each copy has the pattern of this one answer."""
+        """Mark the pairs that are tight if each copy has the pattern of this one answer."""
         rows = self._given.y_count + np.concatenate(self._rows)
         by_source = solution.tight[np.concatenate([self._y_origin, rows])]
         return by_source[is_pair(source_limits(self.problem))]
 
     def tilted(self, tilt: float) -> Bilevel:
-        """An optimistic problem, whose followers pay `tilt` for a unit of harm to the leader."""
+        """Return an optimistic problem, whose followers would pay `tilt` for a unit of harm."""
         followers = self.problem.followers
         cost = followers.cost - tilt * self.harm
         slope = sparse.csr_array(followers.cost_slope - tilt * self.harm_slope)
         return replace(self.problem, followers=replace(followers, cost=cost, cost_slope=slope))
 
     def with_second_multipliers(self, sides: Sides) -> Bilevel:
-        """The problem with u and v at the end of x, and their equations among the leader's rows."""
+        """Return the problem with u and v after x, and their equations among the leader's rows."""
         problem = self.problem
         followers = problem.followers
         blocks = [sides.on_y.T] if followers.hessian is None else [sides.on_y.T, followers.hessian]
@@ -110,7 +113,7 @@ class Copies:
         return np.concatenate(self._columns)
 
     def _view(self, number: int) -> Sparse:
-        """From the columns with all copies to the given (x, y), with this copy as y."""
+        """Return the matrix from the columns of all copies to (x, y), with this copy as y."""
         x = np.arange(self._given.x_count)
         sizes = [len(x), *map(len, self._columns)]
         own = self._columns[number]

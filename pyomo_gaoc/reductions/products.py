@@ -66,7 +66,7 @@ class Identities:
 
 
 class StrongDuality:
-    """Rewrites the functions of one problem.
+    """A rewriter of one problem's functions, by the identities above.
 
     Each is matched only with the parts that its products touch, since all other weights are 0.
     """
@@ -83,7 +83,7 @@ class StrongDuality:
         self._members = sparse.csr_array((np.ones(len(entries)), (self._part, entries)))
 
     def linearise(self, stated: Compact) -> Compact:
-        """A function of (x, y, m) that is easier to bound, and the same at the followers' optima.
+        """Return a function of (x, y, m) that is easier to bound, and equal at optimal answers.
 
         It is the same object if nothing is gained.
         """
@@ -128,11 +128,11 @@ class StrongDuality:
         return replace(compact, function=replaced) if has_multipliers else stated
 
     def _kind(self, columns: Array) -> Array:
-        """X, Y or M, for each of these columns."""
+        """Return X, Y or M for each of these columns."""
         return np.digitize(columns, [self._problem.y.start, self._problem.y.stop])
 
     def _matching_weights(self, compact: Compact, touched: Array) -> Array | None:
-        """The weight of each of the function's columns, or None if no weights give the products.
+        """Return a weight for each of the function's columns, or None if none give its products.
 
         `touched` are the columns of (y, m) of the parts that are in those products.
         """
@@ -158,7 +158,7 @@ class StrongDuality:
         return weights
 
     def _new_squares(self, columns: Array, weights: Array) -> Sparse:
-        """The hessian of the weighted right-hand sides, on these columns."""
+        """Return the hessian of the weighted right-hand sides, on these columns."""
         x_count = self._problem.x_count
         weighted = np.flatnonzero((weights != 0) & (self._kind(columns) == Y))
         rows = self._identities.hessian[columns[weighted] - x_count].tocoo()
@@ -171,7 +171,7 @@ class StrongDuality:
 def _are_matched(
     products: Products, by_column: Array, by_side: Array, identities: Identities
 ) -> bool:
-    """Whether the left-hand sides, with these weights, add up to the products."""
+    """Tell whether the left-hand sides, with these weights, add up to the products."""
     per_column = sparse.diags_array(by_column)
     per_side = sparse.diags_array(by_side)
     on_y = identities.on_y
@@ -191,14 +191,14 @@ def _sum_without_rounding(first: Sparse, *others: Sparse) -> Sparse:
 
 
 def _is_convex_or_concave(function: Function) -> bool:
-    """Of its quadratic part. A constraint may need either."""
+    """Tell whether the quadratic part is convex or concave. A constraint may need either."""
     quadratic = Function(0.0, function.linear, function.hessian)
     unlimited = np.full(len(function.linear), np.inf)
     return any(is_convex(quadratic.times(sign), -unlimited, unlimited) for sign in (1, -1))
 
 
 def _weights(products: Products, identities: Identities) -> tuple[Array, Array]:
-    """The only candidate, of the columns and of the sides.
+    """Return the only weights that could match the products, for the columns and for the sides.
 
     A product with x gives a weight outright. Each entry of on_y gives the sum of a column's and a
     side's, so the rest follow along a spanning tree.
@@ -223,7 +223,10 @@ def _weights(products: Products, identities: Identities) -> tuple[Array, Array]:
 
 
 def _spanning_tree(is_outright: Array, identities: Identities) -> tuple[list[int], list[int]]:
-    """The columns and sides whose weight follows from another's, in order, and those others."""
+    """Return the columns and sides whose weight follows from another's, and those others.
+
+    They come in an order in which the weights can be worked out.
+    """
     root = len(is_outright)
     y_count = identities.on_y.shape[1]
     nodes = np.arange(root)
@@ -245,6 +248,6 @@ def _spanning_tree(is_outright: Array, identities: Identities) -> tuple[list[int
 
 
 def _row_ratios(numerator: Sparse, denominator: Sparse) -> Array:
-    """The multiple of each row that is nearest to the numerator's; NaN for an empty row."""
+    """Return the multiple of each row that is nearest to the numerator's; NaN for an empty row."""
     squares = denominator.multiply(denominator).sum(axis=1)
     return numerator.multiply(denominator).sum(axis=1) / np.where(squares > 0, squares, np.nan)

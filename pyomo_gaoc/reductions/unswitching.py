@@ -32,7 +32,7 @@ IDLE_SLACK = 0.01  # of an idle copy's size: the least slack that it keeps
 
 @dataclass(frozen=True)
 class Switches:
-    """One for each row that has a product."""
+    """The products x g'w, one for each of the followers' rows that has one."""
 
     rows: Array  # among the followers'
     columns: Array  # of x
@@ -41,7 +41,10 @@ class Switches:
 
 @dataclass(frozen=True)
 class Unswitched:
-    """The problem with copies in place of those rows. For each of its followers' rows:"""
+    """The problem with copies in place of the switched rows.
+
+    The arrays have an entry for each of its followers' rows.
+    """
 
     problem: Bilevel
     origin: Array  # the row that it came from, whose dual it adds to
@@ -59,7 +62,10 @@ class MissingBound(Exception):
 
 
 def unswitch(problem: Bilevel, switches: Switches, effort: Effort) -> Unswitched:
-    """The problem's rows hold a'w. No entry of d may be the dual of a switched one."""
+    """Replace each switched row by its linear copies.
+
+    The problem's rows hold a'w. No entry of d may be the dual of a switched one.
+    """
     followers = problem.followers
     plain = np.setdiff1d(np.arange(len(followers.rows)), switches.rows)
     plain_rows = followers.rows.take(plain)
@@ -89,7 +95,10 @@ def unswitch(problem: Bilevel, switches: Switches, effort: Effort) -> Unswitched
 
 
 class _Copies:
-    """Each is body @ w <= limit, while the switch is in its state. A lower side is negated."""
+    """The copies of the switched rows, one for each side and each state of the switch.
+
+    Each is body @ w <= limit, while the switch is in its state. A lower side is negated.
+    """
 
     def __init__(self, rows: Rows, switches: Switches) -> None:
         limits = np.c_[-rows.lower, rows.upper][switches.rows]
@@ -105,7 +114,10 @@ class _Copies:
         self.difference = _times(self.sign * (2 * self.state - 1), sums)
 
     def clear_noise(self, problem: Bilevel) -> None:
-        """A switch may leave nothing else in a copy. What it multiplies tells the row's size."""
+        """Clear the copies in which a switch leaves nothing but noise.
+
+        What the switch multiplies tells the row's size.
+        """
         stated = Rows(self.body, np.full(len(self.limit), -np.inf), self.limit)
         sizes = largest_in_rows(self.difference, np.abs(self.difference.data))
         cleared = cleared_of_lone_noise(stated, sizes, problem)
@@ -113,7 +125,7 @@ class _Copies:
         self.limit = cleared.upper
 
     def lifted(self, reach: Array) -> Rows:
-        """body @ w <= limit + M * (1 - x or x), in the row's own direction."""
+        """Return the rows body @ w <= limit + M * (1 - x or x), each in its own direction."""
         margin = IDLE_SLACK * self._sizes(reach)
         big_m = np.where(reach + margin > 0, np.maximum(reach, 0) + margin, 0.0)
         entries = (big_m * (2 * self.state - 1), self.switch, np.arange(len(reach) + 1))
@@ -126,7 +138,7 @@ class _Copies:
         )
 
     def _sizes(self, reach: Array) -> Array:
-        """In the row's units, and never 0."""
+        """Return the size of each copy, which is in its row's units and is never 0."""
         own = np.maximum(np.abs(reach), np.abs(self.limit))
         largest = np.zeros(self.row.max() + 1)
         np.maximum.at(largest, self.row, own)
@@ -136,7 +148,7 @@ class _Copies:
 
 
 class _Reach:
-    """How far each copy's body can pass its limit while it is idle."""
+    """The amount by which each copy's body can pass its limit while it is idle."""
 
     def __init__(
         self, copies: _Copies, plain_rows: Rows, lower: Array, upper: Array, effort: Effort
@@ -151,7 +163,10 @@ class _Reach:
         self._reach = np.minimum(most - copies.limit, most_difference)
 
     def beyond_limits(self) -> Array:
-        """Where the bounds do not tell, linear programs do. Each answer may help the next."""
+        """Return each copy's reach, by linear programs where the bounds do not tell.
+
+        Each answer may help the next.
+        """
         if np.isfinite(self._reach).all():
             return self._reach
         copies = self._copies
@@ -166,7 +181,7 @@ class _Reach:
         return self._reach
 
     def _most(self, program: LinearProgram, gain: Array, copy: int) -> float:
-        """The greatest gain @ w while the copy is idle; -inf if it never is."""
+        """Return the greatest gain @ w while the copy is idle, or -inf if it never is."""
         copies = self._copies
         switch = copies.switch[copy]
         state = 1 - copies.state[copy]
@@ -193,7 +208,7 @@ class _Reach:
 
 
 def _times(factors: Array, matrix: Sparse) -> Sparse:
-    """Each row by its factor. Zeros are dropped."""
+    """Multiply each row by its factor, and drop the zeros."""
     product = sparse.csr_array(sparse.diags_array(factors.astype(float)) @ matrix)
     product.sort_indices()
     return product

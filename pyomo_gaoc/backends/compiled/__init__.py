@@ -1,1 +1,4 @@
-"""A dense simplex tableau, compiled by Numba. Only `state` and `loading` are free of Numba."""
+"""A dense simplex tableau, compiled by Numba.
+
+Only `state`, `dive_state`, `loading` and `cache` can be imported without importing Numba.
+"""

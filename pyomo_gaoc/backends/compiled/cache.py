@@ -23,7 +23,10 @@ TEMPORARY_PREFIX = "pyomo_gaoc-"
 
 
 def choose_folder() -> Path:
-    """Under the user's cache if that can be written, and else one that lasts for this process."""
+    """Choose a folder in the user's cache if that can be written, and else a temporary one.
+
+    A temporary folder lasts for this process.
+    """
     try:
         home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     except RuntimeError:  # there is no home
@@ -44,7 +47,7 @@ def is_temporary(folder: Path) -> bool:
 
 
 def import_kernels(folder: Path) -> ModuleType:
-    """From the folder if they are there; else they are compiled into it."""
+    """Import the kernels from the folder, or compile them into it if they are not there."""
     import numba
 
     usual = numba.config.CACHE_DIR
@@ -73,7 +76,10 @@ def fill(folder: Path) -> None:
 
 
 def _installation_name() -> str:
-    """Machines that share a home may differ in their processors."""
+    """Return a name for this installation and its processor.
+
+    Machines that share a home may differ in their processors.
+    """
     from llvmlite import binding
 
     features = ""

@@ -26,7 +26,10 @@ SOME_RELEASED = -2
 
 @spliced
 def branch_on_chain(dive: Dive, leader: Tableau, followers: Tableau, level: int) -> Pause:
-    """For the top node, whose leader's tableau is saved. FOUND if it needs no chain."""
+    """Split the top node on a chain, or return FOUND if it needs none.
+
+    The leader's tableau must be saved at this level.
+    """
     fill(dive.tight_bound, -math.inf)
     _pose_followers(dive, leader, followers)
     ending = solve(followers, math.inf)
@@ -66,7 +69,7 @@ def branch_on_chain(dive: Dive, leader: Tableau, followers: Tableau, level: int)
 
 @spliced
 def _probe(dive: Dive, leader: Tableau, followers: Tableau, level: int) -> int:
-    """The next link: of the pairs with the largest z r, the best by z r and by gain."""
+    """Choose the next link: of the pairs with the largest z r, the best by z r and by gain."""
     node = stack.top(dive)
     _rate_violations(dive, followers)
     best_pair = NO_LINK
@@ -94,7 +97,7 @@ def _probe(dive: Dive, leader: Tableau, followers: Tableau, level: int) -> int:
 
 @kernel
 def _pose_followers(dive: Dive, leader: Tableau, followers: Tableau) -> None:
-    """Their best step from the node's (x, y), without the released pairs."""
+    """Set up the followers' best step from the node's (x, y), without the released pairs."""
     copy(dive.follower_lower, followers.lower)
     copy(dive.follower_upper, followers.upper)
     for pair, decision in enumerate(dive.decisions[stack.top(dive)]):
@@ -118,7 +121,7 @@ def _drop_side(dive: Dive, followers: Tableau, pair: int) -> None:
 
 @kernel
 def _rate_violations(dive: Dive, followers: Tableau) -> None:
-    """Each undecided pair's z r."""
+    """Set each undecided pair's urgency to its z r."""
     decisions = dive.decisions[stack.top(dive)]
     for pair, source in enumerate(dive.source):
         dive.urgency[pair] = 0.0
@@ -130,7 +133,10 @@ def _rate_violations(dive: Dive, followers: Tableau) -> None:
 
 @inlined
 def _insert_by_bound(dive: Dive, length: int, pair: int) -> None:
-    """The highest bounds go first, so that the weakest children inherit the most releases."""
+    """Insert the pair in the chain, which has the highest bounds first.
+
+    So the weakest children inherit the most releases.
+    """
     link = length
     while link > 0 and dive.tight_bound[dive.chain[link - 1]] < dive.tight_bound[pair]:
         dive.chain[link] = dive.chain[link - 1]

@@ -11,7 +11,7 @@ from .vectors import add_multiple, clear, copy, dot, largest_size
 
 @kernel
 def confirmed_bound(tableau: Tableau) -> float:
-    """The Lagrangian bound of the rows' `slopes`. It fills in the columns' slopes.
+    """Return the Lagrangian bound of the rows' `slopes`, and fill in the columns' slopes.
 
     A convex quadratic lies above its tangent at w, which is (c + H w)'v - w'H w / 2 at v.
     """
@@ -27,7 +27,7 @@ def confirmed_bound(tableau: Tableau) -> float:
 
 @kernel
 def confirms_infeasibility(tableau: Tableau) -> bool:
-    """Whether the rows' `slopes` combine the rows into one that the bounds rule out (Farkas)."""
+    """Tell whether the rows' `slopes` combine them into a row that the bounds rule out (Farkas)."""
     width = len(tableau.cost)
     clear(tableau.slopes[:width])
     size = max(1.0, largest_size(tableau.slopes))
@@ -36,7 +36,10 @@ def confirms_infeasibility(tableau: Tableau) -> bool:
 
 @inlined
 def _least_lagrangian(tableau: Tableau, tolerance: float) -> float:
-    """For a cost that stands in the columns' slopes. A slope within the tolerance moves nothing."""
+    """Return the Lagrangian's least value, for a cost that stands in the columns' slopes.
+
+    A slope within the tolerance moves nothing.
+    """
     height, width = tableau.matrix.shape
     for row in range(height):
         multiplier = tableau.slopes[width + row]
@@ -56,7 +59,7 @@ def _least_lagrangian(tableau: Tableau, tolerance: float) -> float:
 
 @kernel
 def confirms_point(tableau: Tableau) -> bool:
-    """Whether the values keep their bounds, and the rows' are those of the columns'."""
+    """Tell whether the values keep their bounds, and the rows' values follow from the columns'."""
     height, width = tableau.matrix.shape
     for variable in range(height + width):
         value = tableau.value[variable]
@@ -74,7 +77,7 @@ def confirms_point(tableau: Tableau) -> bool:
 
 @kernel
 def confirms_ray(tableau: Tableau) -> bool:
-    """Whether the cost falls along the columns' `ray`, and no bound stops it.
+    """Tell whether the cost falls along the columns' `ray`, and no bound stops it.
 
     It fills in the rows' part of the ray, and clears what is noise.
     """

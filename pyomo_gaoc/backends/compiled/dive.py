@@ -19,7 +19,7 @@ from .vectors import take_largest
 
 @spliced
 def explore(dive: Dive, leader: Tableau, followers: Tableau, work: float) -> Pause:
-    """Go on for about this much work."""
+    """Visit the open nodes for about this much work, and return the reason for stopping."""
     while dive.tally[0]["open"] > 0:
         if work_of(leader, followers) >= work:
             return Pause.WORK_LIMIT
@@ -70,7 +70,10 @@ def _measure_slacks(dive: Dive, leader: Tableau) -> None:
 
 @spliced
 def _branch_on_best_pair(dive: Dive, leader: Tableau, level: int) -> Pause:
-    """Where the leader chooses the multipliers: strong branching, on the product of the gains."""
+    """Split the top node on one pair, where the leader chooses the multipliers.
+
+    Strong branching picks the pair, by the product of the gains.
+    """
     own_bound = dive.nodes[stack.top(dive)]["bound"]
     smallest_gain = BRANCHING_GAIN * (1 + abs(own_bound))
     _rate_violations(dive, leader)
@@ -104,7 +107,7 @@ def _branch_on_best_pair(dive: Dive, leader: Tableau, level: int) -> Pause:
 
 @kernel
 def _rate_violations(dive: Dive, leader: Tableau) -> None:
-    """Each pair's z r, with both measured as steepest-edge distances."""
+    """Set each pair's urgency to its z r, with both measured as steepest-edge distances."""
     decisions = dive.decisions[stack.top(dive)]
     for pair, multiplier in enumerate(dive.multiplier):
         dive.urgency[pair] = 0.0
@@ -122,7 +125,10 @@ def _row_norm(leader: Tableau, variable: int) -> float:
 
 @kernel
 def _branch_on_integer(dive: Dive, leader: Tableau, level: int) -> Pause:
-    """At a point that solves the followers. The side that holds the rounded value comes first."""
+    """Split on the most fractional integer variable, at a point that solves the followers.
+
+    The side that holds the rounded value is visited first.
+    """
     best = -1
     best_fraction = INTEGRALITY
     for number, variable in enumerate(dive.integer):

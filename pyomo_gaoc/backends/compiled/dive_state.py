@@ -35,7 +35,7 @@ TALLY = np.dtype(
 
 
 class Pause(IntEnum):
-    """Why the kernel returned. After the last two, the node concerned is on top of the stack."""
+    """The reason why a dive returned. After the last two, the node concerned tops the stack."""
 
     FINISHED = 0
     WORK_LIMIT = 1
@@ -89,7 +89,7 @@ def new_dive(
     integer: Array,
     capacity: int,
 ) -> Dive:
-    """With an empty stack that can hold this many nodes."""
+    """Make a dive with an empty stack that can hold this many nodes."""
     return Dive(
         position=np.array(pairs.position, np.int64),
         source=np.array(pairs.source, np.int64),

@@ -13,7 +13,7 @@ from .state import Tableau, new_tableau
 
 @entry_point
 def solve(tableau: Tableau, cutoff: float) -> int:
-    """A linear program's Ending, confirmed from the original data."""
+    """Solve a linear program, and return its Ending, confirmed from the original data."""
     reference = by_reference(tableau)
     ending = simplex.solve(reference, cutoff)
     return simplex.confirm(reference, ending, cutoff).value
@@ -26,14 +26,14 @@ def factorise(tableau: Tableau, should_be_basic: Array) -> bool:
 
 @entry_point
 def explore(state: Dive, leader: Tableau, followers: Tableau, work: float) -> int:
-    """Why it paused."""
+    """Go on with a dive for about this much work, and return the Pause that says why it stopped."""
     return dive.explore(
         by_reference(state), by_reference(leader), by_reference(followers), work
     ).value
 
 
 def prepare() -> None:
-    """Compile each of them, or load it from the cache. No later call can start a compilation."""
+    """Compile each kernel, or load it from the cache. No later call can start a compilation."""
     nothing = np.zeros(1)
     tableau = numba.typeof(new_tableau(np.zeros((1, 1))))
     pairs = Pairs(nothing, nothing, nothing, nothing, nothing)

@@ -1,4 +1,6 @@
-"""When the kernels may be used. Another process compiles them, so no clock or Ctrl-C waits on that.
+"""Decide when the kernels may be used, and load them.
+
+Another process compiles them, so no clock or Ctrl-C waits on that.
 
 HiGHS works until they are ready. Without a time limit, a run takes them at a set amount of work,
 whether or not they are loaded already, so that it repeats exactly. If they are not compiled by
@@ -29,7 +31,7 @@ SHARE_WITHOUT_KERNELS = 0.5  # of a budget of work; to spend more on HiGHS could
 
 
 class _Loader:
-    """One for the process."""
+    """The loader of the kernels, of which each process has one."""
 
     def __init__(self) -> None:
         self.kernels: ModuleType | None = None
@@ -38,7 +40,7 @@ class _Loader:
         self.forget_compiler()
 
     def forget_compiler(self) -> None:
-        """After a fork, it is the parent's."""
+        """Forget the compiler's process and renew the lock: after a fork they are the parent's."""
         self._lock = threading.Lock()
         self._compiler: subprocess.Popen | None = None
 
@@ -71,7 +73,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def kernels_for(effort: Effort) -> ModuleType | None:
-    """The kernels, if this run may use them now."""
+    """Return the kernels, if this run may use them now."""
     has_time_limit = effort.deadline < math.inf
     if effort.total_work < WORK_BEFORE_COMPILING:
         return _loader.kernels if has_time_limit else None
@@ -92,7 +94,7 @@ def kernels_for(effort: Effort) -> ModuleType | None:
 
 
 def wait_for_kernels(effort: Effort | None = None) -> ModuleType | None:
-    """None if they cannot be had. The effort's Ctrl-C ends the wait."""
+    """Wait for the kernels, or return None if they cannot be had. The effort's Ctrl-C ends it."""
     while _loader.kernels is None:
         _loader.advance()
         if _loader.kernels is not None or _loader.has_failed:
@@ -112,7 +114,10 @@ def _load(folder: Path) -> ModuleType:
 
 
 def _start_compiler(folder: Path) -> subprocess.Popen:
-    """If the folder lasts, it outlives a short run, so that the next one finds the kernels."""
+    """Start the process that compiles the kernels into the folder.
+
+    If the folder lasts, the process outlives a short run, so that the next one finds the kernels.
+    """
     package_parent = str(Path(__file__).parents[3])
     search_path = os.pathsep.join([*filter(None, sys.path), package_parent])
     compiler = subprocess.Popen(

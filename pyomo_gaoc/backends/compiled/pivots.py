@@ -86,7 +86,7 @@ def move(tableau: Tableau, column: int, step: float) -> None:
 
 @kernel
 def pivot(tableau: Tableau, row: int, column: int) -> None:
-    """The paper's Algorithm 1, for a row and a column that have been fetched.
+    """Pivot on a row and a column that have been fetched, by the paper's Algorithm 1.
 
     With p for their common entry, the two are cleared, and T loses the product of the column, with
     1 in place of p, and the row over p, with -1 / p in place of 1.
@@ -128,7 +128,7 @@ def pivot(tableau: Tableau, row: int, column: int) -> None:
 
 @inlined
 def _update_weights(weights: Array, crossing: Array, own: int, inverse: float) -> None:
-    """Devex (Harris, 1973). The weights are exact again when the updates are applied."""
+    """Update the weights by Devex (Harris, 1973). Applying the updates makes them exact again."""
     new_weight = weights[own] * inverse * inverse
     for index in range(len(crossing)):
         inherited = crossing[index] * crossing[index] * new_weight
@@ -188,7 +188,7 @@ def _start_from(tableau: Tableau, level: int) -> None:
 
 @kernel
 def save(tableau: Tableau) -> None:
-    """As the target level."""
+    """Save the tableau as the target level."""
     apply_updates(tableau)
     level = tableau.counters[0]["target"]
     copy(tableau.numbers, tableau.saved_numbers[level])
@@ -207,7 +207,7 @@ def restore(tableau: Tableau, level: int, target: int) -> None:
 
 @kernel
 def compute_basic_values(tableau: Tableau) -> None:
-    """Of a linear program, from the nonbasic ones."""
+    """Compute a linear program's basic values from the nonbasic ones."""
     counters = tableau.counters[0]
     matrix = tableau.matrices[counters["source"]]
     for column, variable in enumerate(tableau.nonbasic):
@@ -226,7 +226,7 @@ def compute_basic_values(tableau: Tableau) -> None:
 
 @kernel
 def compute_reduced_costs(tableau: Tableau) -> None:
-    """Of a linear program, from its cost."""
+    """Compute a linear program's reduced costs from its cost."""
     counters = tableau.counters[0]
     matrix = tableau.matrices[counters["source"]]
     cost = tableau.cost
@@ -247,7 +247,7 @@ def compute_reduced_costs(tableau: Tableau) -> None:
 
 @spliced
 def factorise(tableau: Tableau, should_be_basic: Array) -> bool:
-    """Build the tableau afresh from the original data. False if that basis is singular."""
+    """Build the tableau afresh from the original data. Return False if that basis is singular."""
     _write_first_tableau(tableau)
     is_complete = True
     for column in range(len(tableau.nonbasic)):
@@ -271,7 +271,10 @@ def factorise(tableau: Tableau, should_be_basic: Array) -> bool:
 
 @kernel
 def _write_first_tableau(tableau: Tableau) -> None:
-    """rows = A w and, for a quadratic, the columns' slopes = c + H w - A'(the rows' slopes)."""
+    """Write the tableau from the original data, as it is before any pivot.
+
+    It says rows = A w and, for a quadratic, the columns' slopes = c + H w - A'(the rows' slopes).
+    """
     counters = tableau.counters[0]
     _start_from(tableau, counters["target"])
     first = tableau.matrices[counters["target"]]

@@ -20,7 +20,7 @@ WORK_PER_QUADRATIC_VARIABLE = 0.003  # of a step, beyond a linear pivot's
 
 @kernel
 def dual_quadratic(tableau: Tableau, cutoff: float) -> Ending:
-    """From slopes of the right signs. INFEASIBLE leaves a suggestion in `slopes`."""
+    """Solve from slopes of the right signs. INFEASIBLE leaves a suggestion in `slopes`."""
     counters = tableau.counters[0]
     violated = -1  # the variable that is on its way to its bound
     may_have_active_outside = True
@@ -78,7 +78,7 @@ def _slope_of(tableau: Tableau, variable: int) -> int:
 
 @inlined
 def _active_outside(tableau: Tableau) -> int:
-    """An active variable that new bounds have left outside; -1 if there is none."""
+    """Return an active variable that new bounds have left outside, or -1 if there is none."""
     for variable in range(len(tableau.lower)):
         value = tableau.value[variable]
         is_outside = value < tableau.lower[variable] or value > tableau.upper[variable]
@@ -91,7 +91,7 @@ def _active_outside(tableau: Tableau) -> int:
 def _ratio_test(
     tableau: Tableau, direction: float, own_slope: int, whole_step: float
 ) -> tuple[int, float]:
-    """The row of the first slope that would take the wrong sign, or -1; and the step to it."""
+    """Return the row of the first slope to take the wrong sign, or -1, and the step to take."""
     variables = len(tableau.lower)
     rooms = tableau.ray  # scratch
     longest = math.inf
@@ -118,7 +118,7 @@ def _ratio_test(
 
 @inlined
 def _make_inactive(tableau: Tableau, row: int, violated: int, driving_column: int) -> bool:
-    """Free the variable whose slope, in this row, has reached 0. False if no pivot is safe."""
+    """Free the variable whose slope, in this row, is now 0. Return False if no pivot is safe."""
     slope = tableau.basic[row]
     tableau.value[slope] = 0.0
     own_column = column_of(tableau, slope - len(tableau.lower))
@@ -141,7 +141,7 @@ def _make_inactive(tableau: Tableau, row: int, violated: int, driving_column: in
 
 @inlined
 def _suggest_farkas(tableau: Tableau, violated: int, direction: float) -> None:
-    """The direction in which the slopes could go on for ever."""
+    """Write in `slopes` the direction in which they could go on for ever."""
     variables = len(tableau.lower)
     clear(tableau.slopes)
     tableau.slopes[violated] = direction

@@ -36,7 +36,7 @@ def impose_top_node(dive: Dive, leader: Tableau) -> None:
 
 @spliced
 def bound_if_fixed(dive: Dive, leader: Tableau, level: int, variable: int, value: float) -> float:
-    """Of the top node, which is saved at this level, once the variable has this value."""
+    """Return the bound of the top node, saved at this level, once the variable has this value."""
     own_bound = dive.nodes[stack.top(dive)]["bound"]
     restore(leader, level, level + 1)
     leader.counters[0]["objective"] = own_bound
@@ -47,7 +47,10 @@ def bound_if_fixed(dive: Dive, leader: Tableau, level: int, variable: int, value
 
 @kernel
 def relax(dive: Dive, leader: Tableau) -> tuple[float, bool]:
-    """A confirmed bound; and whether that cuts the node off, or else the solution was reached."""
+    """Solve the leader's relaxation, and return a confirmed bound and whether it is conclusive.
+
+    It is conclusive if it cuts the node off, or if the solution was reached.
+    """
     tally = dive.tally[0]
     tally["nodes"] += 1
     for variable in range(len(leader.lower)):
@@ -73,7 +76,7 @@ def relax(dive: Dive, leader: Tableau) -> tuple[float, bool]:
 
 @inlined
 def _narrow(leader: Tableau, variable: int, lower: float, upper: float) -> None:
-    """A nonbasic variable may then lie outside its bounds, until `relax` moves it."""
+    """Narrow a variable's bounds. A nonbasic one may then lie outside, until `relax` moves it."""
     leader.lower[variable] = max(leader.lower[variable], lower)
     leader.upper[variable] = min(leader.upper[variable], upper)
 

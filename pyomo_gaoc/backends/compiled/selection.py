@@ -51,7 +51,7 @@ def scatter_rows(tableau: Tableau) -> None:
 
 @kernel
 def most_violated_row(tableau: Tableau) -> int:
-    """Choose by steepest edge, or return -1 if all basic variables keep their bounds."""
+    """Choose a row by steepest edge, or return -1 if all basic variables keep their bounds."""
     values, lower, upper = tableau.row_value, tableau.row_lower, tableau.row_upper
     weights = tableau.row_weight
     scores = tableau.row_scores
@@ -64,7 +64,7 @@ def most_violated_row(tableau: Tableau) -> int:
 
 @kernel
 def steepest_column(tableau: Tableau) -> int:
-    """Choose by steepest edge, or return -1 if no variable can lower the cost."""
+    """Choose a column by steepest edge, or return -1 if no variable can lower the cost."""
     can_rise, can_fall = tableau.can_rise, tableau.can_fall
     reduced_costs = tableau.reduced_cost
     weights = tableau.column_weight

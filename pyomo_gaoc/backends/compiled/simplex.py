@@ -36,7 +36,7 @@ GOLDEN_RATIO = 0.6180339887498949  # its multiples spread evenly, modulo 1
 
 @spliced
 def solve(tableau: Tableau, cutoff: float) -> Ending:
-    """From the present basis, after any change of the cost and the bounds."""
+    """Solve a linear program from the present basis, after any change of cost and bounds."""
     compute_reduced_costs(tableau)
     is_dual_feasible = _place_nonbasic(tableau)
     compute_basic_values(tableau)
@@ -55,7 +55,7 @@ def solve(tableau: Tableau, cutoff: float) -> Ending:
 
 @spliced
 def confirm(tableau: Tableau, ending: Ending, cutoff: float) -> Ending:
-    """The ending of a linear program's solve, if the original data bear it out."""
+    """Return the ending of a solve if the original data bear it out, and else DOUBTFUL."""
     if ending == Ending.INFEASIBLE:
         return ending if confirms_infeasibility(tableau) else Ending.DOUBTFUL
     if ending == Ending.UNBOUNDED:
@@ -89,7 +89,10 @@ def can_move(tableau: Tableau, variable: int, direction: float) -> bool:
 
 @inlined
 def _place_nonbasic(tableau: Tableau) -> bool:
-    """Each at the bound that its reduced cost asks for. False if some such bound is infinite."""
+    """Put each nonbasic variable at the bound that its reduced cost asks for.
+
+    Return False if some such bound is infinite.
+    """
     is_dual_feasible = True
     for column, variable in enumerate(tableau.nonbasic):
         lower = tableau.lower[variable]

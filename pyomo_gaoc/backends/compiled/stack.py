@@ -12,7 +12,7 @@ def top(dive: Dive) -> int:
 
 @inlined
 def free_level(dive: Dive) -> int:
-    """The lowest level that no node under the top one needs. The root's is never free."""
+    """Return the lowest level that no node under the top one needs. The root's is never free."""
     under = top(dive) - 1
     return 1 + (dive.nodes[under]["level"] if under >= 0 else 0)
 
@@ -24,7 +24,7 @@ def is_full(dive: Dive) -> bool:
 
 @inlined
 def is_cut_off(dive: Dive, bound: float) -> bool:
-    """If so, the bound is noted as that of a closed node."""
+    """Tell whether the bound reaches the cutoff, and if so note it as that of a closed node."""
     tally = dive.tally[0]
     if bound >= tally["cutoff"]:
         tally["closed"] = min(tally["closed"], bound)
@@ -43,9 +43,10 @@ def split_in_two(dive: Dive, level: int, is_first_next: bool) -> tuple[int, int]
 
 @kernel
 def split_on_chain(dive: Dive, level: int, length: int, is_exhaustive: bool) -> None:
-    """Each child has one pair of the chain tight, and those before it released.
+    """Replace the top node by a child for each pair of the chain.
 
-    A last child has all of them released, unless the chain is exhaustive.
+    Each child has its pair tight, and those before it released. A last child has all of them
+    released, unless the chain is exhaustive.
     """
     children = length if is_exhaustive else length + 1
     parent = dive.nodes[top(dive)]

@@ -36,7 +36,7 @@ COUNTERS = np.dtype(
 
 
 class Ending(IntEnum):
-    """Of a kernel's solve."""
+    """The way in which a kernel's solve ended."""
 
     OPTIMAL = 0
     ABOVE_CUTOFF = 1
@@ -47,7 +47,10 @@ class Ending(IntEnum):
 
 
 class Tableau(NamedTuple):
-    """For a quadratic, each variable's slope is a variable too, numbered after the others."""
+    """A program's data and its simplex tableau, with the saved levels and the scratch arrays.
+
+    For a quadratic, each variable's slope is a variable too, numbered after the others.
+    """
 
     # The original data.
     matrix: Array
@@ -100,7 +103,7 @@ class Tableau(NamedTuple):
 
 
 def new_tableau(matrix: Array, hessian: Array | None = None, levels: int = 1) -> Tableau:
-    """The caller fills in the cost and the bounds, and factorises it."""
+    """Allocate a tableau. The caller fills in the cost and the bounds, and factorises it."""
     row_count, column_count = matrix.shape
     variables = row_count + column_count
     if hessian is None:
@@ -159,7 +162,7 @@ def new_tableau(matrix: Array, hessian: Array | None = None, levels: int = 1) ->
 
 
 def _joined(kind: type, *sizes: int) -> tuple[Array, list[Array]]:
-    """One array, and views that divide it."""
+    """Return one array, and views of these sizes that divide it."""
     whole: Array = np.zeros(sum(sizes), kind)
     return whole, [whole[start:stop] for start, stop in pairwise(accumulate(sizes, initial=0))]
 

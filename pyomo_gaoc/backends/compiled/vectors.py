@@ -41,7 +41,7 @@ def clear(vector: Array) -> None:
 
 @kernel
 def dot(first: Array, second: Array) -> float:
-    """Over the length of the first."""
+    """Return the dot product, over the length of the first vector."""
     total = 0.0
     for index in range(len(first)):
         total += first[index] * second[index]
@@ -64,7 +64,10 @@ def largest_size(vector: Array) -> float:
 
 @kernel
 def take_largest(vector: Array) -> tuple[int, float]:
-    """The largest entry, which becomes 0, after its place. That is -1 if none is positive."""
+    """Return the place and the value of the largest entry, and set that entry to 0.
+
+    The place is -1 if none is positive.
+    """
     place = place_of_largest(vector)
     if place < 0:
         return place, 0.0
@@ -97,7 +100,7 @@ def _bits(number: float) -> int:
 
 @kernel
 def subtract_updates(target: Array, factors: Array, at: int, vectors: Array, count: int) -> None:
-    """target -= factors[:count, at] @ vectors[:count], several vectors to a pass."""
+    """Subtract factors[:count, at] @ vectors[:count] from the target, several vectors to a pass."""
     whole = count - count % BLOCK
     for first in range(0, whole, BLOCK):
         a = factors[first, at]
@@ -119,7 +122,10 @@ def subtract_updates(target: Array, factors: Array, at: int, vectors: Array, cou
 
 @kernel
 def subtract_block(target: Array, row: int, factors: Array, vectors: Array, update: int) -> None:
-    """The same for BLOCK rows and BLOCK vectors, from these on. A load serves several products."""
+    """Subtract BLOCK updates from BLOCK rows of the target, from this update and this row on.
+
+    It does what `subtract_updates` does, but a load serves several products.
+    """
     factors_of_0 = _block_of(factors, update, row)
     factors_of_1 = _block_of(factors, update, row + 1)
     factors_of_2 = _block_of(factors, update, row + 2)
