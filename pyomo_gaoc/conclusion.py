@@ -34,7 +34,7 @@ MOST_CULPRITS = 12  # in a message
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`value` and `bound` are of the scaled, minimised objective."""
+    """The verdict on a run. `value` and `bound` are of the scaled, minimised objective."""
 
     ending: Ending
     stop_reason: StopReason
@@ -187,7 +187,7 @@ def _culprits(translation: Translation, diagnosis: Diagnosis) -> list[Any]:
 
 
 def _listing(components: list[Any]) -> str:
-    """Name the constraints first, since the bounds of one sum can fill the list."""
+    """Name the components, constraints first, since the bounds of one sum can fill the list."""
     in_order = sorted(components, key=lambda each: each.is_variable_type())
     listing = ", ".join(
         f"the bounds of '{each.name}'" if each.is_variable_type() else f"'{each.name}'"

@@ -1,4 +1,4 @@
-"""From the options and the model to a job, refusing at once what could not be carried out."""
+"""Turn the options and the model into a job, refusing at once what could not be carried out."""
 
 import math
 import os
@@ -95,7 +95,7 @@ def _refuse_for_paper(feature: str, component: Any) -> NoReturn:
 
 
 def _leader_solver(translation: Translation, options: Options) -> LeaderSolver | None:
-    """The Pyomo solver for cloned models, or None if the direct evaluators will do."""
+    """Return the Pyomo solver for cloned models, or None if the direct evaluators will do."""
     solver = options.leader_solver
     refusal = _why_casadi_cannot(translation)
     if solver is None and refusal is None:
@@ -116,7 +116,7 @@ def _leader_solver(translation: Translation, options: Options) -> LeaderSolver |
 
 
 def _ipopt_executable(translation: Translation) -> LeaderSolver | None:
-    """The built-in route where casadi cannot be used, if there is an ipopt on the PATH."""
+    """Return the ipopt on the PATH, if any: the built-in route where casadi cannot be used."""
     if not subsolver.is_available("ipopt"):
         return None
     # Like the Ipopt in casadi that it stands in for, it must not read a stray ipopt.opt.
@@ -125,7 +125,10 @@ def _ipopt_executable(translation: Translation) -> LeaderSolver | None:
 
 
 def _why_casadi_cannot(translation: Translation) -> str | None:
-    """What to tell a user with no other solver, if casadi is missing or cannot take the leader."""
+    """Return what to tell a user with no other solver, or None if casadi is no obstacle.
+
+    It is one if it cannot take the leader, or if it is needed and missing.
+    """
     program = translation.conditions.program
     if name := _name_with_call(translation.extraction):
         need = f"'{name}' has a function, such as Expr_if, that casadi cannot take"
@@ -142,7 +145,7 @@ def _why_casadi_cannot(translation: Translation) -> str | None:
 
 
 def _name_with_call(extraction: Extraction) -> str | None:
-    """A component of the leader's that only Pyomo can evaluate."""
+    """Return the name of a component of the leader's that only Pyomo can evaluate, if any."""
     functions = extraction.problem.functions
     for component, compact in zip(extraction.leader_statements, functions, strict=True):
         if compact.function.has_call():

@@ -24,7 +24,7 @@ STATUS = {
 def describe_run(
     conclusion: Conclusion, counts: Counts, history: list[HistoryRecord], seconds: float
 ) -> Any:
-    """Every field is there, even if the run ended before the model was read."""
+    """Return results that have every field, even if the run ended before the model was read."""
     results = SolverResults()
     solver = results.solver
     solver.name = "gaoc"

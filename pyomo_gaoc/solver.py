@@ -40,7 +40,7 @@ VERIFYING = 0.5  # the time kept back to verify the point, as a share of that to
     "gaoc", doc="Bilevel solver for models whose followers are LPs or convex QPs"
 )
 class GaocSolver:
-    """Nothing but `options` survives from one solve to the next."""
+    """The solver for Pyomo's classic interface. Only `options` survives from solve to solve."""
 
     name = "gaoc"
 
@@ -67,7 +67,7 @@ class GaocSolver:
         return VERSION
 
     def config_block(self, init: bool = False) -> Any:
-        """The flags of `pyomo solve`."""
+        """Return the flags of `pyomo solve`."""
         return default_config_block(self, init)[0]
 
     def set_options(self, options: Given) -> None:
@@ -161,7 +161,10 @@ def _finish(run: Run, options: Options, cores: int) -> StopReason:
 
 @contextmanager
 def _noting_interrupts(effort: Effort) -> Iterator[None]:
-    """The first Ctrl-C only sets a flag, so that the run stops at a safe place. A second raises."""
+    """Let the first Ctrl-C only set a flag, so that the run stops at a safe place.
+
+    A second one raises KeyboardInterrupt.
+    """
 
     def note(*_: object) -> None:
         if effort.interrupted:

@@ -1,4 +1,4 @@
-"""From the words of the command to a request, checked before any long work."""
+"""Turn the words of the command into a request, checked before any long work."""
 
 import argparse
 from collections.abc import Sequence
@@ -113,7 +113,7 @@ def _suffix(path: Path) -> str:
 
 
 def _has_taken_the_model(json: Path | None, files: list[Path]) -> bool:
-    """Whether the word after --json is the model, since no other word can be."""
+    """Tell whether the word after --json is the model, since no other word can be."""
     if json is None or json == STANDARD_OUTPUT:
         return False
     if not files:

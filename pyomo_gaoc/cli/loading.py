@@ -1,4 +1,4 @@
-"""The model in a file."""
+"""Load the model from a Python, MPS or LP file."""
 
 import inspect
 import runpy

@@ -11,7 +11,10 @@ STDERR = 2
 
 @contextmanager
 def output_to_stderr() -> Iterator[None]:
-    """By descriptor too, which catches Pyomo's logger, compiled solvers and child processes."""
+    """Send standard output to standard error for a while.
+
+    It goes by descriptor too, which catches Pyomo's logger, compiled solvers and child processes.
+    """
     stdout = sys.stdout
     saved = os.dup(STDOUT)
     os.dup2(STDERR, STDOUT)
@@ -25,18 +28,21 @@ def output_to_stderr() -> Iterator[None]:
 
 
 def print_safely(text: str) -> None:
-    """The output's encoding may lack a letter of some name."""
+    """Print text with an escape for any letter of a name that the output's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def erase_echo() -> None:
-    """A terminal shows ^C for each Ctrl-C, and a run takes two at most."""
+    """Erase the ^C that a terminal shows for each Ctrl-C. A run takes two at most."""
     if sys.stderr.isatty():
         print("\r" + " " * len("^C^C"), end="\r", file=sys.stderr, flush=True)
 
 
 def silence() -> None:
-    """After a closed pipe: Python flushes both streams on its way out, and would complain again."""
+    """Point both streams at nothing, after a closed pipe.
+
+    Python flushes them on its way out, and would complain again.
+    """
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

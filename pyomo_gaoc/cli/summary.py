@@ -34,7 +34,10 @@ def describe(model: Any, results: Any) -> Report:
 
 
 def as_text(report: Report, with_message: bool) -> str:
-    """The progress table ends on the message, so it is needed only without one."""
+    """Return the report as text.
+
+    The progress table ends on the message, so the message is needed only without a table.
+    """
     lines = [report["message"] if with_message else ""]
     for name, style in STYLES.items():
         if report[name] is not None:

@@ -144,7 +144,10 @@ class Auxiliary:
             raise found["IC"][0].line.fault("there are interdiction costs, but no budget (IB).")
 
     def _check_count(self, key: str, spelling: str, what: str, listed: int) -> None:
-        """Nothing is ever sized by a declared count, so an absurd one costs nothing."""
+        """Refuse a declared count that is missing, or is not the number listed.
+
+        Nothing is ever sized by a declared count, so an absurd one costs nothing.
+        """
         token = self._single(key)
         if token is None:
             raise self._last.fault(f"the number of {what} is missing. Add {key} or {spelling}.")
@@ -155,7 +158,7 @@ class Auxiliary:
 
 
 def locate(tokens: list[Token], names: list[str], what: str, file_format: str) -> list[int]:
-    """The positions among the model's names that the tokens give, by index or by name."""
+    """Return the positions among the model's names that the tokens give, by index or by name."""
     by_name = {name: position for position, name in enumerate(names)}
     found: dict[int, Token] = {}
     for token in tokens:
@@ -173,12 +176,12 @@ def locate(tokens: list[Token], names: list[str], what: str, file_format: str) -
 
 
 def beside(model_file: Path, suffix: str = ".aux") -> Path:
-    """The usual name of a model's aux file."""
+    """Return the usual name of a model's aux file."""
     return uncompressed(model_file).with_suffix(suffix)
 
 
 def find_beside(model_file: Path) -> Path | None:
-    """The aux file that is there under one of the usual names."""
+    """Return the aux file that is there under one of the usual names, if any."""
     for compression in ("", *CODECS):
         for suffix in (*AUX_SUFFIXES, *map(str.upper, AUX_SUFFIXES)):
             path = Path(f"{beside(model_file, suffix)}{compression}")

@@ -60,5 +60,5 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 
 def uncompressed(path: Path) -> Path:
-    """The name without a suffix of compression."""
+    """Return the path without a suffix of compression."""
     return path.with_suffix("") if path.suffix.lower() in CODECS else path

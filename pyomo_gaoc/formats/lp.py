@@ -55,7 +55,7 @@ def _with_binary_bounds(relaxation: HighPointRelaxation, copy: CleanCopy) -> Hig
 
 
 def _fault(copy: CleanCopy, complaint: str) -> ModelError:
-    """HiGHS's complaint in one line, with the place in the user's file."""
+    """Return the error for a complaint of HiGHS's, in one line, with its place in the file."""
     cause = complaint.splitlines()[0].replace(" by HiGHS", "")
     cause = cause.replace("is ignored", "is not read alike by all solvers")
     if advice := HELP.search(complaint):
@@ -80,7 +80,10 @@ def _fault(copy: CleanCopy, complaint: str) -> ModelError:
 
 
 def _line_with_coefficient(copy: CleanCopy, above: float, most: float) -> Line | None:
-    """The first line of the rows with a coefficient of such a size. A sum of terms has none."""
+    """Find the first line of the rows with a coefficient of such a size.
+
+    A coefficient that is a sum of terms has no such line.
+    """
     for line in copy.sections[syntax.ROWS]:
         if any(above < float(size) <= most for size in COEFFICIENT.findall(line.text)):
             return line

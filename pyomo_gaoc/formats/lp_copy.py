@@ -28,7 +28,7 @@ WORD = re.compile(
 
 
 class CleanCopy:
-    """Holds the text for HiGHS, and the lines on which the names, labels and headings stand."""
+    """The text for HiGHS, and the lines on which the names, labels and headings stand."""
 
     def __init__(self, lines: Iterable[Line]) -> None:
         self.lines: list[Line] = []  # those of the copy, without their comments

@@ -33,7 +33,7 @@ NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 
 
 def _bracketed(opening: str, closing: str) -> str:
-    """The pattern of a subscript, which has no blank and may hold another one."""
+    """Return the pattern of a subscript, which has no blank and may hold another one."""
     inner = rf"[^\s\{opening}\{closing}]"
     return rf"\{opening}(?:{inner}++|\{opening}{inner}*+\{closing})*+\{closing}++"
 
@@ -46,6 +46,6 @@ NAME = rf"[^{_ENDINGS}0-9/](?:[^{_ENDINGS}({{]++|{SUBSCRIPT}|[({{])*+"
 
 
 def section_of(heading: str) -> str:
-    """The section that a heading opens, or "" for other text."""
+    """Return the section that a heading opens, or "" for other text."""
     opened = (name for name, words in SECTIONS.items() if re.fullmatch(words, heading, re.I))
     return next(opened, "")

@@ -74,7 +74,7 @@ def _sense_in_comments(lines: TextFile) -> int:
 
 
 class _Sections:
-    """Follows the headings, and hands each line of data to the clean copy."""
+    """A pass over a file that follows the headings, and hands each line of data to the copy."""
 
     def __init__(self, lines: TextFile, split: Callable[[str], list[str]]) -> None:
         self.copy = CleanCopy()
@@ -88,7 +88,7 @@ class _Sections:
         self.copy.check_whole(line)
 
     def _before_comment(self, text: str) -> str:
-        """A comment runs from a word that begins with a dollar sign, and is no name."""
+        """Cut off a comment, which runs from a word that begins with $ and is no name."""
         if "$" not in text:
             return text
         is_heading = text.split()[0].upper() in SECTIONS
@@ -119,7 +119,10 @@ class _Sections:
             self._take_data(line, words)
 
     def _is_heading(self, words: list[str]) -> bool:
-        """For a line that begins with a section's name, which a column or a set may have too."""
+        """Tell whether a line that begins with a section's name is a heading.
+
+        A column or a set may have such a name too.
+        """
         first = words[0].upper()
         if first == "NAME":
             return not self.copy.rows

@@ -72,7 +72,7 @@ class CleanCopy:
         self._body["ROWS"].append(f"{kind} r{self.rows[name]}")
 
     def add_entries(self, line: Line, words: list[str]) -> None:
-        """A line of COLUMNS."""
+        """Add a line of COLUMNS."""
         name, *entries = words
         marker = [word.upper().strip("'\"") for word in entries]
         if marker in (["MARKER", "INTORG"], ["MARKER", "INTEND"]):
@@ -96,7 +96,7 @@ class CleanCopy:
             self._body["COLUMNS"].append(f"c{self.columns[name]} {label} {value!r}")
 
     def add_limits(self, line: Line, words: list[str], section: str) -> None:
-        """A line of RHS or RANGES."""
+        """Add a line of RHS or RANGES."""
         if len(words) % 2:
             self._check_set(line, section, words.pop(0))
         if len(words) > 2 * ENTRIES_PER_LINE:
@@ -135,7 +135,7 @@ class CleanCopy:
             self._set_bound(line, column, side, given if implied is None else implied)
 
     def check_whole(self, last: Line) -> None:
-        """What shows only once every line is in."""
+        """Refuse the faults that show only once every line is in."""
         if not self.columns:
             raise last.fault("the file has no columns.")
         if self._objective_line and self._kinds.get(self.objective or "") != "N":

@@ -9,7 +9,7 @@ OBJECTIVE_ROW = "objective"
 
 
 def mps_lines(relaxation: HighPointRelaxation) -> Iterator[str]:
-    """All but the NAME."""
+    """Yield all the lines of the file but its NAME."""
     rows = relaxation.rows
     limits = list(zip(relaxation.row_names, rows.lower.tolist(), rows.upper.tolist(), strict=True))
     if relaxation.sense == MAXIMISE:
@@ -36,7 +36,7 @@ def mps_lines(relaxation: HighPointRelaxation) -> Iterator[str]:
 
 
 def _kind(lower: float, upper: float) -> str:
-    """A row is stated by its smaller limit, which a wide range would otherwise round away."""
+    """Return a row's type, by its smaller limit, which a wide range would otherwise round away."""
     if lower == upper:
         return "E"
     return "L" if abs(upper) < abs(lower) else "G"
@@ -56,7 +56,7 @@ def _columns(relaxation: HighPointRelaxation) -> Iterator[str]:
 
 
 def _bounds(relaxation: HighPointRelaxation) -> Iterator[str]:
-    """Both sides, since readers disagree on the defaults."""
+    """Yield the section BOUNDS, with both sides of each column, since readers' defaults differ."""
     yield "BOUNDS"
     for column, name in enumerate(relaxation.column_names):
         lower = float(relaxation.lower[column])

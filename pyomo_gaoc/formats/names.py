@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 def distinct(names: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """The names, with a number added to any that is taken or came before."""
+    """Return the names, with a number added to any that is taken or came before."""
     used = set(taken)
     chosen = []
     for position, name in enumerate(names):

@@ -1,4 +1,4 @@
-"""From an MPS or LP file and its aux file to a Pyomo model."""
+"""Turn an MPS or LP file and its aux file into a Pyomo model."""
 
 import os
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ def read_mibs(
     aux: str | os.PathLike[str] | None = None,
     relax_follower: bool = False,
 ) -> Any:
-    """A model with `leader.x`, `follower.y`, and `cost` and `rows` on both blocks.
+    """Return a model with `leader.x`, `follower.y`, and `cost` and `rows` on both blocks.
 
     `mps` is an MPS or an LP file. Variables and rows are indexed by their names in it. `aux`
     defaults to its name with .aux or .txt. `relax_follower` makes the follower's integer
@@ -67,7 +67,7 @@ def read_mibs(
 
 
 def _format(first: Line) -> str:
-    """By how the file opens or, failing that, by its name."""
+    """Tell a file's format by how it opens or, failing that, by its name."""
     if MPS_OPENING.match(first.text):
         return "MPS"
     if LP_OPENING.match(first.text):
@@ -87,7 +87,7 @@ def _find_auxiliary(path: Path) -> Path:
 def _add_variables(
     model: Any, relaxation: HighPointRelaxation, follower_columns: set[int]
 ) -> list[Any]:
-    """Returns them in the file's order."""
+    """Add the variables of both levels to the model, and return them in the file's order."""
     numbered = list(enumerate(relaxation.column_names))
     model.leader.x = pyo.Var([name for column, name in numbered if column not in follower_columns])
     model.follower.y = pyo.Var([name for column, name in numbered if column in follower_columns])

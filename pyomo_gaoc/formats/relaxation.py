@@ -19,7 +19,10 @@ MAXIMISE = -1
 
 @dataclass(frozen=True)
 class HighPointRelaxation:
-    """Columns and rows are in the file's order. Every row but the objective is there."""
+    """A file's program, with its columns and rows in the file's order.
+
+    Every row but the objective is there.
+    """
 
     column_names: list[str]
     row_names: list[str]

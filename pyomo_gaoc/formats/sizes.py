@@ -91,7 +91,7 @@ def _sections(
 
 
 class _Tally:
-    """Keeps a file's counts, and refuses the file as soon as one passes its limit."""
+    """A file's counts, which refuse the file as soon as one passes its limit."""
 
     def __init__(self, file: TextFile) -> None:
         self._path = file.path

@@ -50,13 +50,13 @@ class Line:
         return value
 
     def check_name(self, name: str) -> None:
-        """Comments and titles may be in any code page, but a name must have been decoded."""
+        """Refuse a name that was not decoded. Comments and titles may be in any code page."""
         if UNDECODED in name or CONTROL_CHARACTER.search(name):
             raise self.fault(f"the name {quoted(name)} is not in UTF-8. Save the file as UTF-8.")
 
 
 def quoted(word: str) -> str:
-    """A word of the file, fit for a message."""
+    """Return a word of the file in a form that is fit for a message."""
     return repr(word[:LONGEST_QUOTE].replace(UNDECODED, "?"))
 
 

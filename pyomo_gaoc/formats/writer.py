@@ -1,4 +1,4 @@
-"""From a Pyomo model to an MPS + aux pair."""
+"""Write a Pyomo model as an MPS + aux pair."""
 
 import logging
 import os
@@ -49,7 +49,7 @@ def write_mibs(model: Any, path: str | os.PathLike[str], follower: Any = None) -
 
 
 def _relaxation(extraction: Extraction) -> HighPointRelaxation:
-    """The followers' rows come first."""
+    """Return the program for the MPS file, with the followers' rows first."""
     problem = extraction.problem
     rows = Rows.stacked(problem.followers.rows, problem.rows)
     kept = _limited(rows)
@@ -72,7 +72,10 @@ def _relaxation(extraction: Extraction) -> HighPointRelaxation:
 
 
 def _limited(rows: Rows) -> Array:
-    """Readers disagree on whether a row without limits counts, so only these are written."""
+    """Return the numbers of the rows that have a limit, which alone are written.
+
+    Readers disagree on whether a row without limits counts.
+    """
     return np.flatnonzero(np.isfinite(rows.lower) | np.isfinite(rows.upper))
 
 

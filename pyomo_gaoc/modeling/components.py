@@ -31,7 +31,7 @@ class SubModel(ScalarBlock):
 
 
 def DualOf(constraint: Any, **keywords: Any) -> Any:
-    """A Var, indexed like a follower's constraint, that takes the value of its dual.
+    """Return a Var, indexed like a follower's constraint, that takes the value of its dual.
 
     As in Pyomo, a dual is d(objective)/d(right-hand side), in the follower's own sense.
     Keywords, such as `bounds`, go to the Var.
@@ -48,12 +48,12 @@ def DualOf(constraint: Any, **keywords: Any) -> Any:
 
 
 def dual_source(variable: Any) -> Any:
-    """The constraint component that a Var component was declared DualOf, or None."""
+    """Return the constraint component that a Var component was declared DualOf, or None."""
     return getattr(variable, "_dual_of", None)
 
 
 def is_dual(variable: Any) -> bool:
-    """Whether it is a DualOf, or a member of one."""
+    """Tell whether the variable is a DualOf, or a member of one."""
     return dual_source(variable.parent_component()) is not None
 
 

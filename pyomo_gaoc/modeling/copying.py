@@ -15,7 +15,7 @@ DEEPEST_CLONED = 100  # levels of an expression; Pyomo's clone recurses several 
 
 
 class BlockCopy:
-    """Its constraints and objectives are all switched off, until they are asked for.
+    """A copy of a block, whose constraints and objectives are off until they are asked for.
 
     Pyomo's clone shares whatever is declared outside the block, and that must never be changed.
     """
@@ -32,7 +32,7 @@ class BlockCopy:
             statement.deactivate()
 
     def twin(self, component: Any) -> Any:
-        """What stands for the component in the copy's expressions. It may be the original."""
+        """Return what stands for the component in the copy's expressions, perhaps the original."""
         return self._twins.get(id(component), component)
 
     def own_variable(self, variable: Any) -> Any:
@@ -43,7 +43,7 @@ class BlockCopy:
         return self._add(stand_in, variable)
 
     def own_statement(self, statement: Any) -> Any:
-        """An active constraint or objective of the copy, which says the same."""
+        """Return an active constraint or objective of the copy that says the same as this one."""
         twin = self.twin(statement)
         if id(twin) in self._in_sight:
             twin.activate()
@@ -67,7 +67,7 @@ class BlockCopy:
 
 
 def cloned(block: Any, twins: dict[int, Any]) -> Any:
-    """A clone of the block. `twins` receives the copy of each component, by id.
+    """Return a clone of the block. `twins` receives the copy of each component, by id.
 
     Pyomo is told that each deep expression is its own copy, and it is rebuilt afterwards.
     """
@@ -84,7 +84,7 @@ def cloned(block: Any, twins: dict[int, Any]) -> Any:
 
 
 def _with_deep_expressions(block: Any) -> list[Any]:
-    """The block's statements and named Expressions that are too deep for Pyomo to clone."""
+    """List the block's statements and named Expressions that are too deep for Pyomo to clone."""
     holders = list(block.component_data_objects((*STATEMENTS, pyo.Expression)))
     roots = [each.expr for each in holders]
     depth: dict[int, int] = {}
@@ -98,12 +98,18 @@ def _with_deep_expressions(block: Any) -> list[Any]:
 
 
 def has_variable(expression: Any) -> bool:
-    """Whether it has one that is not fixed. Unlike `is_fixed`, this evaluates nothing."""
+    """Tell whether the expression has a variable that is not fixed.
+
+    Unlike `is_fixed`, this evaluates nothing.
+    """
     return not all(each.fixed for each in variables_in(expression))
 
 
 def replaced(expression: Any, replacements: dict[int, Any]) -> Any:
-    """Unlike `replace_expressions`, this leaves a function of numbers, like log(0), as it is."""
+    """Return the expression with these replacements, which are by id.
+
+    Unlike `replace_expressions`, this leaves a function of numbers, like log(0), as it is.
+    """
 
     def children_of(node: Any) -> Sequence[Any]:
         return () if id(node) in replacements else operands(node)
@@ -119,7 +125,7 @@ def replaced(expression: Any, replacements: dict[int, Any]) -> Any:
 
 
 def rebuilt(node: Any, children: list[Any]) -> Any:
-    """The node on new children. A named one stays named, so that Pyomo writes it only once."""
+    """Rebuild a node on new children. A named one stays named, so Pyomo writes it only once."""
     if node.is_named_expression_type():
         return ExpressionData(children[0])
     return node.create_node_with_local_data(tuple(children))

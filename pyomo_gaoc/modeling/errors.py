@@ -19,7 +19,7 @@ class ModelError(IncompatibleModelError, ValueError):
 
 
 def quoted(components: Sequence[Any]) -> str:
-    """The first few names."""
+    """Return the first few of the components' names, for a message."""
     names = ", ".join(f"'{each.name}'" for each in components[:MOST_NAMES])
     if len(components) > MOST_NAMES:
         names += f" and {len(components) - MOST_NAMES} more"
@@ -27,7 +27,7 @@ def quoted(components: Sequence[Any]) -> str:
 
 
 def quoted_expression(expression: Any) -> str:
-    """The expression as Pyomo prints it, or its beginning."""
+    """Return the expression as Pyomo prints it, or its beginning."""
     if size_as_tree(expression) > LARGEST_PRINTED:
         return f"{expression.getname()}(...)"
     text = str(expression)

@@ -30,7 +30,7 @@ LARGEST_TREE = 10**7  # nodes that Pyomo's reader may visit
 
 
 def single_level(model: Any, follower: Any = None) -> Any:
-    """A clone in which the followers' objectives give way to their optimality conditions.
+    """Return a clone in which the followers' objectives give way to their optimality conditions.
 
     These are on the clone's block `optimality`, indexed by name. `follower` is as in `solve`.
     """
@@ -104,7 +104,7 @@ class _OptimalityConditions:
             self._block.price[variable.name] = variable == dual
 
     def _add_sides(self, name: str, lower: Any, body: Any, upper: Any) -> Any:
-        """Returns the lower side's multiplier less the upper side's."""
+        """Add a pair for each finite side, and return the lower's multiplier less the upper's."""
         block = self._block
         limits = {
             sign: limit
@@ -122,7 +122,7 @@ class _OptimalityConditions:
 
 
 def _gradient(expression: Any, own: set[int]) -> list[tuple[Any, Any]]:
-    """The terms of the derivative in each variable of a follower's."""
+    """Return the terms of the expression's derivative in each of a follower's own variables."""
     terms = _mutable_gradient(expression)
     if terms is None:
         terms = list(_numeric_gradient(expression))
@@ -130,7 +130,7 @@ def _gradient(expression: Any, own: set[int]) -> list[tuple[Any, Any]]:
 
 
 def _mutable_gradient(expression: Any) -> list[tuple[Any, Any]] | None:
-    """The terms with their Params, or None if Pyomo cannot read it so."""
+    """Return the gradient's terms with their Params, or None if Pyomo cannot read it so."""
     if size_as_tree(expression) > LARGEST_TREE:
         return None
     try:
@@ -147,7 +147,10 @@ def _mutable_gradient(expression: Any) -> list[tuple[Any, Any]] | None:
 
 
 def _numeric_gradient(expression: Any) -> Iterator[tuple[Any, Any]]:
-    """The terms with the Params' present values. Nonlinear terms hold only x, and are left out."""
+    """Yield the gradient's terms, with the Params' present values.
+
+    Nonlinear terms hold only x, and are left out.
+    """
     terms, _ = Reader().terms(expression)
     yield from terms.entries()
     for left, right in terms.products:

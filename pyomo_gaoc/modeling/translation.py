@@ -23,9 +23,10 @@ from .extraction.extract import Extraction
 
 
 class Translation:
-    """model -> extraction -> `without_noise` -> `scaled` -> presolved -> `conditions`.
+    """The chain of problems from the model to the conditions, with the way back.
 
-    Up to `scaled`, each column and row is a component of the model. A solution is of that problem.
+    It runs: model -> extraction -> `without_noise` -> `scaled` -> presolved -> `conditions`. Up to
+    `scaled`, each column and row is a component of the model. A solution is of that problem.
     """
 
     def __init__(self, extraction: Extraction, with_multipliers: bool = False) -> None:
@@ -79,11 +80,11 @@ class Translation:
         return self.extraction.sense * value * self.scaling.objective
 
     def objective(self, scaled: float) -> float:
-        """In the model's units and sense."""
+        """Convert a scaled value of the objective to the model's units and sense."""
         return float(self.extraction.sense * scaled / self.scaling.objective + 0.0)
 
     def current_point(self) -> Array:
-        """The conditions' (x, y), from the model. An unset variable is as near 0 as it goes."""
+        """Read the conditions' (x, y) from the model. An unset variable is as near 0 as it goes."""
         problem = self.conditions.problem
         variables = self.extraction.variables[self.scaled.primal]
         values = np.array([each.value or 0.0 for each in variables], float)
@@ -93,7 +94,7 @@ class Translation:
         return point.clip(problem.lower, problem.upper)
 
     def primal_variables(self) -> list[Any]:
-        """The model's variable for each of the conditions' (x, y)."""
+        """Return the model's variable for each of the conditions' (x, y)."""
         kept = self._presolve.apply(np.arange(self.scaled.primal_count))
         return [self.extraction.variables[column] for column in kept]
 
@@ -101,7 +102,7 @@ class Translation:
         return self._presolve.invert(solution_at(self.conditions, point))
 
     def values(self, solution: Solution) -> list[tuple[Any, float]]:
-        """Each variable with its value, DualOf variables included."""
+        """List each variable that is not fixed with its value, DualOf variables included."""
         columns = self.scaling.invert(solution).columns + 0.0  # no -0.0
         values = list(zip(self.extraction.variables, columns.tolist(), strict=True))
         if self.extraction.unused_duals:
@@ -111,7 +112,7 @@ class Translation:
         return [(each, value) for each, value in values if not (each.fixed or id(each) in hidden)]
 
     def duals(self, solution: Solution) -> list[float]:
-        """For each of the followers' rows, its constraint's, with Pyomo's sign."""
+        """Return for each of the followers' rows the dual of its constraint, with Pyomo's sign."""
         of_rows = self.scaling.invert(solution).duals[self.scaled.row_sources]
         duals = self.extraction.parts.constraint_duals(self.extraction.row_sense * of_rows)
         return (duals + 0.0).tolist()
@@ -121,7 +122,7 @@ class Translation:
         return self.pair_names(np.flatnonzero(~is_tight))
 
     def pair_names(self, pairs: Iterable[int]) -> list[str]:
-        """The name of a follower's variable or row; with .lb or .ub if it has both sides."""
+        """Name each pair by its variable or row, with .lb or .ub if that has both sides."""
         components = self.extraction.variables[self.scaled.y] + self.extraction.follower_rows
         has_pair = is_pair(source_limits(self.scaled))
         is_two_sided = has_pair[:, LOWER] & has_pair[:, UPPER]

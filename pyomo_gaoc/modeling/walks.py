@@ -16,7 +16,7 @@ Children = Callable[[Any], Sequence[Any]]
 
 
 def children_first(root: Any, children_of: Children) -> list[tuple[Any, Sequence[Any]]]:
-    """Each node once, with its children, and after them."""
+    """List each node once, with its children, and after them."""
     order = []
     seen = {id(root)}
     children = children_of(root)
@@ -37,7 +37,7 @@ def children_first(root: Any, children_of: Children) -> list[tuple[Any, Sequence
 
 
 def fold(root: Any, children_of: Children, combine: Callable[[Any, list[Any]], Result]) -> Result:
-    """The root's result, where a node's is combine(node, its children's results)."""
+    """Return the root's result, where a node's is combine(node, its children's results)."""
     results: dict[int, Result] = {}
     for node, children in children_first(root, children_of):
         results[id(node)] = combine(node, [results[id(each)] for each in children])
@@ -45,7 +45,7 @@ def fold(root: Any, children_of: Children, combine: Callable[[Any, list[Any]], R
 
 
 def operands(node: Any) -> Sequence[Any]:
-    """The children of a node of Pyomo's. A linear sum counts as a leaf, since it is shallow."""
+    """Return a Pyomo node's children. A linear sum counts as a leaf, since it is shallow."""
     kind = node.__class__
     if kind in native_types or kind is LinearExpression or not node.is_expression_type():
         return ()
@@ -53,7 +53,7 @@ def operands(node: Any) -> Sequence[Any]:
 
 
 def value_of(expression: Any, named: dict[int, Any] | None = None) -> Any:
-    """The value that pyo.value gives. `named` keeps those of named Expressions between calls."""
+    """Return what pyo.value gives. `named` keeps the values of named Expressions between calls."""
     known = {} if named is None else named  # by id
 
     def children_of(node: Any) -> Sequence[Any]:
@@ -70,12 +70,12 @@ def value_of(expression: Any, named: dict[int, Any] | None = None) -> Any:
 
 
 def size_as_tree(expression: Any) -> int:
-    """How many nodes a walker of Pyomo's would visit, with one for each linear sum."""
+    """Count the nodes that a walker of Pyomo's would visit, with one for each linear sum."""
     return fold(expression, operands, lambda _, sizes: 1 + sum(sizes))
 
 
 def variables_in(expression: Any) -> Iterator[Any]:
-    """Each variable once, from left to right, whether it is fixed or not."""
+    """Yield each variable once, from left to right, whether it is fixed or not."""
     seen = set()
     pending = [expression]
     while pending:

@@ -30,7 +30,10 @@ class OptionError(ValueError):
 
 @dataclass(frozen=True)
 class Check:
-    """`convert` takes text too, as a command line gives it, and returns None for a bad value."""
+    """The check of an option's value, with the words for what it expects.
+
+    `convert` takes text too, as a command line gives it, and returns None for a bad value.
+    """
 
     expected: str
     convert: Callable[[Any], Any]
@@ -83,7 +86,7 @@ def _option(default: Any, check: Check, help: str) -> Any:
 
 @dataclass(frozen=True)
 class Options:
-    """None stands for the default that the help describes."""
+    """The options of one solve. None stands for the default that the help describes."""
 
     follower: Any = _option(
         None,

@@ -1,4 +1,4 @@
-"""From the several places where a user may give an option to the one value that holds."""
+"""Merge the several places where a user may give an option into the one value that holds."""
 
 import logging
 import shlex
@@ -26,7 +26,10 @@ WITHOUT_EFFECT = {
 
 
 def merge(*sources: Mapping[str, Any]) -> Options:
-    """Let later sources win, under any spelling. A None brings back the default."""
+    """Merge the sources, letting later ones win under any spelling.
+
+    A None brings back the default.
+    """
     values = {}
     for source in sources:
         values.update(_by_own_name(source))

@@ -25,7 +25,7 @@ KEPT_FINDS = 2
 
 
 class Context:
-    """Each solver is built when it is first asked for."""
+    """The problem, plan and solvers of one core. Each solver is built when first asked for."""
 
     def __init__(
         self,

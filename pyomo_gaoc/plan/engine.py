@@ -8,7 +8,7 @@ from .context import Context
 
 
 class Engine(ABC):
-    """Works in turns, and offers its points to the incumbent."""
+    """A search or a prover, which works in turns and offers its points to the incumbent."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -21,7 +21,7 @@ class Engine(ABC):
         return True
 
     def work_to_save(self) -> float:
-        """Return the work that it must save up from its share, before a turn that will be long."""
+        """Return the work that the engine must save up from its share, before a long turn."""
         return 0.0
 
     # An engine can lend some of its work to its twin on another core. A *loan* is plain data.

@@ -59,7 +59,7 @@ class Structure:
 
     @cached_property
     def continuous_followers(self) -> bool:
-        """Whether multipliers can prove their answers optimal."""
+        """Whether all y are continuous, so that multipliers can prove the answers optimal."""
         return not (self.problem.integer >= self.problem.x_count).any()
 
     @cached_property
@@ -103,7 +103,7 @@ class Structure:
 
     @cached_property
     def linear_objective(self) -> bool:
-        """Whether it is linear once strong duality has taken out what products it can."""
+        """Whether the objective is linear once strong duality has removed what products it can."""
         return self.conditions.program.objective.is_linear
 
     @cached_property
@@ -204,7 +204,7 @@ class Structure:
 
     @cached_property
     def some_part_sees_no_free_x(self) -> bool:
-        """Whether that holds of a part with a pair, so that branching can fix all that it sees."""
+        """Whether some part with a pair sees no free x, so that branching can fix all it sees."""
         if not self.several_parts:
             return self.has_pairs and not (self.linking & self.is_free).any()
         sides = self.conditions.sides

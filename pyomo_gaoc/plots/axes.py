@@ -17,7 +17,7 @@ def given_or_new(ax: Any) -> Any:
 
 
 def add_legend(ax: Any, **style: Any) -> None:
-    """With each label once."""
+    """Add a legend that has each label once."""
     handles, labels = ax.get_legend_handles_labels()
     if by_label := dict(zip(labels, handles, strict=True)):
         ax.legend(by_label.values(), by_label.keys(), **style)

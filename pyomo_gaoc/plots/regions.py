@@ -104,7 +104,10 @@ def _read_limits(limits: Sequence[Any], count: int) -> Array:
 def _regions_in_view(
     translation: Translation, bounds: Array, point: Array
 ) -> tuple[list[Region], Array]:
-    """The regions from left to right, and the view: like `bounds`, a lower and an upper row."""
+    """Return the regions from left to right, and the view.
+
+    Like `bounds`, the view is a lower and an upper row.
+    """
     problem = translation.conditions.problem
     centre = np.nan_to_num(point[problem.x]).clip(*bounds)
     is_open = np.isinf(bounds)
@@ -122,14 +125,14 @@ def _regions_in_view(
 
 
 def _gradient(problem: Bilevel, point: Array) -> Array:
-    """Of the leader's objective in y, as far as it has one."""
+    """Return the gradient in y of the leader's objective, as far as it has one."""
     with np.errstate(all="ignore"):
         gradient = problem.objective.gradient(np.nan_to_num(point))
     return finite_or_zero(gradient[problem.y])
 
 
 def _view(window: Array, is_open: Array, regions: list[Region], star: Array) -> Array:
-    """The window, with its open sides drawn in to a little beyond the last true corner."""
+    """Return the window, with its open sides drawn in to a little beyond the last true corner."""
     corners = np.vstack([polygons.box(*window), *(each.corners for each in regions), star])
     is_far = (np.isclose(corners[:, None], window) & is_open).any(axis=(1, 2))
     corners = corners[~is_far & np.isfinite(corners).all(axis=1)]

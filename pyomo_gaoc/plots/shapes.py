@@ -27,7 +27,10 @@ SAMPLES_IN_ALL = 2000
 
 
 def draw_star(ax: Any, place: Array) -> None:
-    """The model cannot show whether its values are optimal, so the label does not say so."""
+    """Mark the variables' current values with a star.
+
+    The model cannot show whether its values are optimal, so the label does not say so.
+    """
     ax.plot(*place, **STAR, label="current values")
 
 
@@ -58,7 +61,7 @@ def draw_polygons(ax: Any, translation: Translation, regions: list[Region]) -> N
 
 
 def _sample(translation: Translation, region: Region, count: int) -> tuple[Array, Array, Array]:
-    """Points x of an interval, the leader's value at each, and whether its constraints hold."""
+    """Sample an interval, and return the x, the leader's values and where its constraints hold."""
     problem = translation.conditions.problem
     start, end = region.corners[:, 0]
     allowed = polygons.clip(region.corners, _leader_rows(problem, region))[:, 0]
@@ -73,7 +76,7 @@ def _sample(translation: Translation, region: Region, count: int) -> tuple[Array
 
 
 def _leader_rows(problem: Bilevel, region: Region) -> Array:
-    """The leader's linear constraints within a region, as rows @ (x, 1) >= 0."""
+    """Return the leader's linear constraints within a region, as rows @ (x, 1) >= 0."""
     body = problem.rows.matrix @ region.response
     rows = np.concatenate([body, -body])
     rows[:, -1] += np.concatenate([-problem.rows.lower, problem.rows.upper])

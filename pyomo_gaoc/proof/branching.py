@@ -22,7 +22,7 @@ WORK_PER_PAIR = 0.02
 
 
 class Relaxations:
-    """Solves the leader's problem under a pattern, with its undecided pairs left free."""
+    """The solver of the leader's problem under a pattern, with its undecided pairs left free."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -44,7 +44,7 @@ class Relaxations:
         return self._context.fitness.evaluate(pattern).outcome.bound
 
     def far_point(self, pattern: Pattern) -> Outcome:
-        """A stand-in for the solution of a relaxation that is unbounded. It proves nothing."""
+        """Return a stand-in for the solution of an unbounded relaxation. It proves nothing."""
         conditions = self._context.conditions
         lower, upper = conditions.bounds(pattern)
         for reach in FAR_REACHES:
@@ -76,16 +76,16 @@ class Visit:
         return self.node.bound >= self._incumbent.cutoff
 
     def raise_bound(self, bound: float) -> None:
-        """To one that is proved."""
+        """Raise the node's bound to this one, which must be proved."""
         self.node.bound = max(self.node.bound, bound)
 
     def children(self, *patterns: Pattern) -> list[Node]:
-        """The last is visited first."""
+        """Return a child node for each pattern. The last is visited first."""
         return [Node(self.node.bound, pattern) for pattern in patterns]
 
     @cached_property
     def values(self) -> Array | None:
-        """Of the relaxation's solution; None if it cut the node off, or if its solve failed."""
+        """The relaxation's solution; None if it cut the node off, or if its solve failed."""
         self.point_seen = self.node.values if self.node.values is not None else self._relax()
         return self.point_seen
 
@@ -101,7 +101,7 @@ class Visit:
 
 
 class BranchingRule(ABC):
-    """To add a rule, subclass this and list it in run/table.py."""
+    """A way to close or split a node. To add one, subclass this and list it in run/table.py."""
 
     solves_relaxations = True  # False if it can take the root, and all below it, without them
 

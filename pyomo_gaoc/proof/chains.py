@@ -51,7 +51,10 @@ class ChainBranching(BranchingRule):
         return None
 
     def _multipliers(self, values: Array, released: Array) -> tuple[Status, Array]:
-        """Those with the least sum of z r at this x, unless the leader has chosen its own."""
+        """Find the multipliers with the least sum of z r at this x.
+
+        Where the leader has chosen its own, those are returned.
+        """
         conditions = self._conditions
         if conditions.role is Multipliers.VALUED:
             return Status.SOLVED, values[conditions.layout.multipliers]
@@ -78,7 +81,10 @@ class ChainBranching(BranchingRule):
         return PairChain(pairs, status is Status.UNBOUNDED and not self._conditions.has_multipliers)
 
     def _children(self, visit: Visit, chain: PairChain) -> list[Node]:
-        """The highest bounds go first, so that the weakest children inherit the most releases."""
+        """Return a child for each pair of the chain, and one for the rest unless it is exhaustive.
+
+        The highest bounds go first, so that the weakest children inherit the most releases.
+        """
         pattern = visit.pattern
         outcomes = {pair: visit.relaxations.solve(pattern.with_tight(pair)) for pair in chain.pairs}
         children: list[Node] = []

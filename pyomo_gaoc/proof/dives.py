@@ -70,7 +70,7 @@ class DiveBranching(BranchingRule):
         return unvisited[::-1] + unsettled
 
     def _harvest(self, subtree: Subtree) -> None:
-        """The point's own pattern may hold a better point than the node does."""
+        """Offer the dive's point, and solve its pattern, which may hold a better one."""
         point = subtree.found_point()
         self.context.incumbent.offer(point)
         integers = point.primal[self.context.conditions.problem.integer]
@@ -90,7 +90,10 @@ class DiveBranching(BranchingRule):
         return self._subtree
 
     def _cut_is_due(self) -> bool:
-        """Once the dives have cost about as much as a cut does, and then ever more rarely."""
+        """Tell whether it is time to tighten the value cut for a new incumbent.
+
+        It is once the dives have cost about as much as a cut does, and then ever more rarely.
+        """
         is_new = self.context.incumbent.value < self._value_at_cut
         return self._suits_cut and is_new and self._work >= self._next_cut
 

@@ -25,8 +25,9 @@ class Divisible(ABC):
 
 @dataclass(order=True, slots=True)
 class Node:
-    """A child's `weight` is its part of its parent's subtree; by default the open ones are equal.
+    """A node of the tree: a pattern, and a proved bound for it.
 
+    A child's `weight` is its part of its parent's subtree; by default the open ones are equal.
     Weights that add up to less than 1 say that the rule has done the rest.
     """
 
@@ -60,7 +61,7 @@ class Node:
 
 @dataclass
 class Frontier:
-    """Plain data, so that it can travel between processes."""
+    """The open nodes and the tree's bounds, as plain data that can travel between processes."""
 
     waiting: list[Node] = field(default_factory=list)  # a heap
     diving: list[Node] = field(default_factory=list)  # a stack, for hot starts
@@ -85,13 +86,13 @@ class Frontier:
         return any(node.memo is not None for node in chain(self.diving, self.waiting))
 
     def current(self) -> Node:
-        """It stays open until it is replaced, so that a stop loses nothing."""
+        """Return the node to visit. It stays open until replaced, so that a stop loses nothing."""
         if not self.diving:
             self.diving.append(heapq.heappop(self.waiting))
         return self.diving[-1]
 
     def replace(self, children: list[Node] | None, cutoff: float, closed: float = math.inf) -> None:
-        """Put its children in the current node's place; the last comes next.
+        """Put the current node's children in its place; the last comes next.
 
         With None, a node below the cutoff is abandoned. `closed` bounds what no child covers.
         """

@@ -80,7 +80,7 @@ class NarrowLinks(FractionBranching):
 
 
 def _bisect(pattern: Pattern, position: int, value: float) -> tuple[Pattern, Pattern]:
-    """In the middle or, if the range has no end, twice as far out as the value."""
+    """Split a range in the middle or, if it has no end, twice as far out as the value."""
     lower = pattern.integer_lower[position]
     upper = pattern.integer_upper[position]
     if math.isinf(upper - lower):
@@ -91,6 +91,6 @@ def _bisect(pattern: Pattern, position: int, value: float) -> tuple[Pattern, Pat
 
 
 def _split(pattern: Pattern, position: int, at_most: int, value: float) -> tuple[Pattern, Pattern]:
-    """The side that holds the value comes last."""
+    """Split a variable's range after `at_most`. The side that holds the value comes last."""
     down, up = pattern.split_integer(position, at_most)
     return (up, down) if value <= at_most else (down, up)

@@ -46,7 +46,7 @@ PATIENCE = 5  # after that, there is hope while it needs less than this multiple
 
 
 class MipProver(Prover):
-    """It builds nothing, and imports nothing, before its first turn."""
+    """SCIP as an engine. It builds nothing, and imports nothing, before its first turn."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -84,7 +84,7 @@ class MipProver(Prover):
         return -math.inf if self._is_contradicted() else self._claim
 
     def _goal(self) -> float:
-        """Return the bound at which it has a proof."""
+        """Return the bound at which SCIP has a proof."""
         cutoff = self._incumbent.cutoff
         return self._formulation.lattice.cutoff(cutoff) if self._formulation else cutoff
 
@@ -133,7 +133,10 @@ class MipProver(Prover):
             self._tolerances.clear()
 
     def _offer(self, point: Point) -> None:
-        """The best point of its pattern; and itself, in case the leader's solve is only local."""
+        """Offer the best point of this point's pattern, and the point itself.
+
+        The point may be the better if the leader's solve is only local.
+        """
         conditions = self.context.conditions
         pattern = Pattern.deciding(point.tight, point.primal[conditions.problem.integer])
         start = np.r_[point.primal, point.multipliers][conditions.layout.columns]

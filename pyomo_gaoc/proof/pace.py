@@ -7,7 +7,7 @@ SAMPLING = 1.1  # the level is noted whenever the prover's work has grown by thi
 
 
 class Pace:
-    """Follows a level that a prover raises, such as its bound, against the prover's own work."""
+    """A record of a level that a prover raises, such as its bound, against its own work."""
 
     def __init__(self) -> None:
         self._works: list[float] = []
@@ -20,7 +20,7 @@ class Pace:
             self._levels.append(level)
 
     def work_to_reach(self, goal: float) -> float:
-        """Return the work that it will yet need, at the pace of the later half of its work."""
+        """Return the work that the prover yet needs, at the pace of the later half of its work."""
         if not self._works:
             return math.inf
         halfway = max(bisect_right(self._works, self._works[-1] / 2) - 1, 0)

@@ -32,9 +32,10 @@ class OpenNode:
 
 
 class Subtree:
-    """Every search starts from the tableau of the root, which is dual feasible for every node.
+    """A depth-first search in compiled code, for a leader that is linear or a convex quadratic.
 
-    So rounding errors build up along one path at most. The leader is linear or a convex quadratic.
+    Every search starts from the tableau of the root, which is dual feasible for every node. So
+    rounding errors build up along one path at most.
     """
 
     def __init__(self, conditions: Conditions, kernels: ModuleType, effort: Effort) -> None:
@@ -50,7 +51,7 @@ class Subtree:
         self._pattern = conditions.root()
 
     def anchor(self, root_values: Array) -> bool:
-        """Save the tableaux of the root, given its solution. False if that cannot be confirmed."""
+        """Save the root's tableaux, given its solution. Return False if that is not confirmed."""
         conditions = self._conditions
         program = conditions.program
         # The solution is optimal for the objective's tangent too, so a simplex basis fits it.
@@ -96,7 +97,7 @@ class Subtree:
         self._tally["closed"] = np.inf
 
     def explore(self, cutoff: float, work: float) -> Pause:
-        """Go on for about this much work."""
+        """Search on for about this much work."""
         self._tally["cutoff"] = cutoff - self._constant
         pause = self._kernels.explore(self._dive, self._leader, self._followers, float(work))
         self._effort.counts.nodes += int(self._tally["nodes"])
@@ -132,11 +133,11 @@ class Subtree:
         return OpenNode(float(node["bound"]) + self._constant, pattern, float(node["share"]))
 
     def values(self) -> Array:
-        """Of the latest relaxation."""
+        """Return the solution of the latest relaxation."""
         return self._leader.value[: len(self._leader.lower)].copy()
 
     def found_point(self) -> Point:
-        """After the pause FOUND."""
+        """Return the point that the search has found, after the pause FOUND."""
         conditions = self._conditions
         sides = conditions.sides
         values = self.values()
@@ -203,6 +204,6 @@ def _dive(conditions: Conditions, capacity: int) -> Dive:
 
 
 def _onto_bounds(values: Array, tableau: Tableau) -> Array:
-    """A value that is on a bound but for rounding must be exactly on it, to count as active."""
+    """Move values that are on a bound but for rounding exactly onto it, to count as active."""
     values = np.where(values - tableau.lower <= LP_FEASIBILITY, tableau.lower, values)
     return np.where(tableau.upper - values <= LP_FEASIBILITY, tableau.upper, values)

@@ -26,7 +26,7 @@ WORK_PER_ROUND = 3000
 
 
 class ValueCut:
-    """`conditions` hold at every point that is better than the incumbent."""
+    """The cut, with the `conditions` that hold at every point that is better than the incumbent."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -43,7 +43,7 @@ class ValueCut:
         self.conditions = self._with_cut(np.zeros(problem.column_count), math.inf)
 
     def tighten(self) -> bool:
-        """For the present incumbent. False if that gives no better cut."""
+        """Tighten the cut for the present incumbent. Return False if that gives no better cut."""
         has_tightened = False
         while True:
             self._context.effort.spend(WORK_PER_ROUND)
@@ -58,14 +58,14 @@ class ValueCut:
                 return True
 
     def _with_cut(self, cut: Array, limit: float) -> Conditions:
-        """The leader's first two rows become the distance and the cut."""
+        """Return conditions in which the leader's first two rows are the distance and the cut."""
         own = self._problem.rows
         matrix = sparse.vstack([sparse.csr_array([self._weights, cut]), own.matrix], format="csr")
         rows = Rows(matrix, np.r_[-np.inf, -np.inf, own.lower], np.r_[np.inf, limit, own.upper])
         return Conditions(replace(self._problem, rows=rows))
 
     def _longest_distance(self) -> float:
-        """One beyond which no point beats the incumbent."""
+        """Return a distance beyond which no point beats the incumbent."""
         conditions = self.conditions
         effort = self._context.effort
         evaluator = choose_evaluator(conditions.program, effort, is_known_convex=True)
@@ -97,7 +97,7 @@ class ValueCut:
         return far
 
     def _cut_within(self, distance: float) -> tuple[Array, float] | None:
-        """A row and its upper limit; None if the followers have no optimum at some corner."""
+        """Return the cut's row and upper limit; None if some corner has no optimal answer."""
         problem = self._problem
         if (at_origin := self._optimal_cost(self._origin)) is None:
             return None
@@ -113,7 +113,10 @@ class ValueCut:
         return cut, at_origin + float(cut[problem.primal] @ self._origin)
 
     def _optimal_cost(self, primal: Array) -> float | None:
-        """At a point with y = 0, and rounded up by what a certified point may exceed it."""
+        """Return the followers' optimal cost at a point with y = 0, or None if they have none.
+
+        It is rounded up by as much as a certified point may exceed it.
+        """
         response = self._context.followers.respond(primal)
         if not response.solved:
             return None

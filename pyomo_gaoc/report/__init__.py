@@ -1,1 +1,1 @@
-"""What the user sees of a run: its history, the log, and the critical regions."""
+"""What the user sees of a run: its history and the log."""

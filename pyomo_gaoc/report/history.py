@@ -22,7 +22,7 @@ class HistoryRecord(TypedDict):
 
 
 class History:
-    """Takes a record for each better point and, ever more rarely, for the bound."""
+    """A run's records: one for each better point and, ever more rarely, one for the bound."""
 
     def __init__(
         self,
@@ -65,7 +65,7 @@ class History:
 
 
 def relative_gap(objective: float | None, bound: float) -> float:
-    """The distance to the bound, over the larger of the two in size."""
+    """Return the objective's distance to the bound, over the larger of the two in size."""
     if objective is None or math.isinf(bound):
         return math.inf
     if objective == bound:

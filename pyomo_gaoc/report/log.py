@@ -39,7 +39,7 @@ LAYOUTS = (  # a terminal gets the first that fits
 
 
 class Table:
-    """Plain lines, for a file or a pipe."""
+    """The progress table in plain lines, for a file or a pipe."""
 
     def __init__(self, stream: TextIO, columns: tuple[Column, ...] = LAYOUTS[0]) -> None:
         self._stream = stream
@@ -69,7 +69,7 @@ class Table:
 
 
 class LiveTable(Table):
-    """On a terminal, the last line always shows the latest row."""
+    """The progress table on a terminal, whose last line always shows the latest row."""
 
     def __init__(self, stream: TextIO) -> None:
         fitting = (each for each in LAYOUTS if len(_header(each)) <= _room(stream))
@@ -95,12 +95,15 @@ class LiveTable(Table):
         super()._write(self._erasure() + line)
 
     def _erasure(self) -> str:
-        """Of the preview, and of the ^C that Ctrl-C echoes. Spaces work on every terminal."""
+        """Return the text that erases the preview, and the ^C that Ctrl-C echoes.
+
+        It is made of spaces, which work on every terminal.
+        """
         return "\r" + " " * _room(self._stream) + "\r"
 
 
 class Log:
-    """Chooses the rows to keep, ever more rarely."""
+    """The log of a run, which chooses the rows that its tables keep, ever more rarely."""
 
     def __init__(self, tables: list[Table]) -> None:
         self._tables = tables
@@ -140,7 +143,7 @@ class Log:
 
 
 class Stopwatch:
-    """Prints the lines of Pyomo's `report_timing`."""
+    """A clock for the phases of a solve, which prints the lines of Pyomo's `report_timing`."""
 
     def __init__(self, is_shown: bool) -> None:
         self.started = time.monotonic()
@@ -168,12 +171,15 @@ def open_log(tee: Iterable[TextIO] | None, logfile: str | None) -> Iterator[Log]
 
 
 def _is_terminal(stream: TextIO) -> bool:
-    """A stand-in for sys.stdout may have only `write` and `flush`."""
+    """Tell whether a stream is a terminal.
+
+    A stand-in for sys.stdout may have only `write` and `flush`.
+    """
     return hasattr(stream, "isatty") and stream.isatty()
 
 
 def _room(terminal: TextIO) -> int:
-    """The characters that a line takes without wrapping."""
+    """Return how many characters a line takes without wrapping."""
     try:
         width = os.get_terminal_size(terminal.fileno()).columns
     except (OSError, ValueError):

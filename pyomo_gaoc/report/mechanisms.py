@@ -39,7 +39,7 @@ def account_lines(effort: Effort, unit: float) -> Iterator[str]:
 
 
 def _under(caller: Path, accounts: dict[Path, Account]) -> Iterator[Path]:
-    """Yield those that it called, the costliest first, and each before those that it called."""
+    """Yield the mechanisms under a caller, the costliest first, each before those it called."""
     called = [path for path, each in accounts.items() if path[:-1] == caller and _counts(each)]
     for path in sorted(called, key=lambda path: -accounts[path].work):
         yield path

@@ -27,7 +27,10 @@ WORK_PER_RUN = 5000  # to set one up
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`culprits` count through: (x, y), the followers' rows, the leader's, its nonlinear ones."""
+    """The cause of a problem's infeasibility, and the culprits.
+
+    `culprits` count through: (x, y), the followers' rows, the leader's, its nonlinear ones.
+    """
 
     kind: str  # conflict, integers, unbounded follower, leader constraints, domain or unknown
     culprits: tuple[int, ...] = ()  # for "unbounded follower", the followers' numbers
@@ -42,7 +45,7 @@ def diagnose(job: Job, effort: Effort) -> Diagnosis:
 
 
 def _irreducible(members: Array, is_infeasible: Callable[[Array], bool]) -> tuple[int, ...]:
-    """Drop what can be dropped, in ever smaller batches, for as long as the effort lasts."""
+    """Shrink an infeasible set, in ever smaller batches, for as long as the effort lasts."""
     batch = max(len(members) // 2, 1)
     with suppress(Stop):
         while batch:
@@ -58,7 +61,7 @@ def _irreducible(members: Array, is_infeasible: Callable[[Array], bool]) -> tupl
 
 
 def _conflict(job: Job, effort: Effort) -> Diagnosis | None:
-    """The linear constraints of both levels, with nobody optimising."""
+    """Look for a conflict among the linear constraints of both levels, with nobody optimising."""
     problem = job.conditions.problem
     follower_rows = problem.followers.rows
     on_duals = _has_entries(problem.rows.matrix[:, problem.duals])
@@ -82,7 +85,7 @@ def _conflict(job: Job, effort: Effort) -> Diagnosis | None:
 
 
 def _unbounded(job: Job, effort: Effort) -> Diagnosis | None:
-    """A feasible follower that has no multipliers is unbounded."""
+    """Look for followers that are unbounded: feasible, but with no multipliers."""
     problem = job.conditions.problem
     own_rows = problem.rows.take(~_rows_on_followers(problem))
     conditions = Conditions(replace(problem, rows=own_rows, constraints=()), with_multipliers=True)
@@ -100,7 +103,7 @@ def _unbounded(job: Job, effort: Effort) -> Diagnosis | None:
 
 
 def _leader(job: Job, effort: Effort) -> Diagnosis:
-    """The leader's constraints that no optimal answer meets, found by solving without some."""
+    """Find the leader's constraints that no optimal answer meets, by solving without some."""
     problem = job.conditions.problem
 
     def is_infeasible(members: Array) -> bool:
@@ -124,7 +127,10 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
 
 
 def _with_only(problem: Bilevel, members: Array) -> Bilevel:
-    """No objective, and these of the leader's constraints. The linear ones count first."""
+    """Return the problem with no objective, and with only these of the leader's constraints.
+
+    `members` count through the linear ones first.
+    """
     is_linear = members < len(problem.rows)
     nonlinear = members[~is_linear] - len(problem.rows)
     return replace(
@@ -136,7 +142,7 @@ def _with_only(problem: Bilevel, members: Array) -> Bilevel:
 
 
 def _is_infeasible(lp: LinearProgram, lower: Array, upper: Array, is_kept: Array) -> bool:
-    """With only the kept bounds."""
+    """Tell whether the program is infeasible with only the kept bounds."""
     lower = np.where(is_kept, lower, -np.inf)
     upper = np.where(is_kept, upper, np.inf)
     return lp.solve(np.zeros(lp.width), lower, upper, slopes=False).status is Status.INFEASIBLE
@@ -147,7 +153,7 @@ def _beyond_x(problem: Bilevel) -> slice:
 
 
 def _rows_on_followers(problem: Bilevel) -> Array:
-    """Which of the leader's rows have a follower's variable or dual."""
+    """Tell which of the leader's rows have a follower's variable or dual."""
     return _has_entries(problem.rows.matrix[:, _beyond_x(problem)])
 
 

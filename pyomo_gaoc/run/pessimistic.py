@@ -34,7 +34,7 @@ from .run import Run
 
 @dataclass(frozen=True)
 class StageSettings:
-    """Shares are of the whole run's time, work or individuals."""
+    """The limits of the stages. Shares are of the whole run's time, work or individuals."""
 
     optimistic_share: float = 0.3  # it goes on beyond this while its best point is safe
     tilted_share: float = 0.7  # where it ends, if the optimistic problem was proved
@@ -121,7 +121,10 @@ class PessimisticRun(Run):
         return reason
 
     def _may_go_on(self, stage: Run) -> bool:
-        """The optimistic stage is the better prover, so long as the ties cost nothing."""
+        """Tell whether a stage may go on beyond its share.
+
+        Only the optimistic stage may. It is the better prover, so long as the ties cost nothing.
+        """
         if stage is not self._optimistic:
             return False
         return not self._can_copy or self.incumbent.cutoff <= stage.incumbent.value < math.inf
@@ -176,7 +179,7 @@ class PessimisticRun(Run):
 
     @cached_property
     def _can_copy(self) -> bool:
-        """At most, if each constraint on y sees all the followers."""
+        """Whether the copies are small enough, even if each constraint on y sees all followers."""
         problem = self.job.conditions.problem
         size = problem.followers.rows.matrix.nnz + problem.column_count
         return size * np.count_nonzero(is_exposed(problem)) <= SETTINGS.most_nonzeros

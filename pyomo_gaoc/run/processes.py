@@ -63,7 +63,10 @@ def _new_pool(needs_pyomo: bool) -> Any:
 
 @contextmanager
 def _holding_interrupts() -> Iterator[None]:
-    """A new worker inherits the mask, which shields it until it can ignore Ctrl-C."""
+    """Block Ctrl-C for a while, so that a new worker inherits the mask.
+
+    That shields the worker until it can ignore Ctrl-C.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -29,7 +29,7 @@ class Scheduler:
         return min(max(work, SHORTEST_TURN), LONGEST_TURN)
 
     def take_turn(self) -> bool:
-        """Give this core's next turn to an engine. False if none is ready."""
+        """Give this core's next turn to an engine. Return False if none is ready."""
         name = self.next_engine(self.core.engines)
         if name is None:
             return False
@@ -45,7 +45,10 @@ class Scheduler:
         return True
 
     def next_engine(self, candidates: Collection[str]) -> str | None:
-        """Choose among those that have saved what they must, or else the one that is nearest."""
+        """Choose the ready candidate with the most credit beyond what it must save up.
+
+        One that has not saved enough is chosen only if all are short, and then the nearest is.
+        """
         self._latest_shares = self.shares.now(self.cores)
         ready = [name for name in self._latest_shares if name in candidates]
         savings = {name: self.core.engines[name].work_to_save() for name in ready}

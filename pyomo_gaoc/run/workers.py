@@ -79,7 +79,7 @@ class Workers:
                 pass
 
     def wait(self) -> bool:
-        """Take in all the reports that are out. False if there is none."""
+        """Take in all the reports that are out. Return False if there is none."""
         is_any_out = any(worker.errands for worker in self._workers)
         for worker in self._workers:
             while worker.errands:
@@ -115,7 +115,7 @@ class Workers:
         return len(worker.errands) < (QUEUED_TASKS if is_hot else 1)
 
     def _send(self, worker: Worker) -> bool:
-        """Give the worker the next turn. False if there is none to give."""
+        """Give the worker the next turn. Return False if there is none to give."""
         individuals = self._individuals_to_spare()
         name = self._scheduler.next_engine(self._lenders(worker, individuals))
         if name is None or not self._pickle_job():

@@ -19,7 +19,7 @@ WORK_PER_ESTIMATE = 0.002  # of one flip, by one answer
 
 @dataclass
 class Answers:
-    """Those that the followers have given: each one's cost, and what each flip takes from it."""
+    """The followers' answers so far: each one's cost, and what each flip takes from it."""
 
     costs: list[float] = field(default_factory=list)
     violations: list[Array] = field(default_factory=list)
@@ -83,7 +83,7 @@ class CutOffAnswers(Operator):
         return None if best is None else self.child(parent, best)
 
     def _best_guess(self, answers: Answers, start: Array) -> Array:
-        """The set that comes nearest to lifting the cost of every answer above a target."""
+        """Return the flips that come nearest to lifting every answer's cost above a target."""
         violations = np.array(answers.violations)
         costs = np.array(answers.costs)
         spread = answers.highest_cost - costs.min()
@@ -100,7 +100,10 @@ class CutOffAnswers(Operator):
         return best
 
     def _filled(self, flipped: Array, violations: Array, needs: Array) -> tuple[Array, float]:
-        """Add flips greedily, with noise. The shortfall is a sum of squares over the answers."""
+        """Add flips greedily, with noise, and return them with their shortfall.
+
+        The shortfall is a sum of squares over the answers.
+        """
         needs = needs - violations[:, flipped].sum(axis=1)
         while (affordable := self.flips.budget.affordable(flipped, ~flipped)).any():
             unmet = needs > 0
@@ -120,7 +123,7 @@ class CutOffAnswers(Operator):
 
 
 def _unit_prices(matrix: Sparse, cost: Array) -> Array:
-    """A guess at what a unit of each column and row is worth, whatever the scaling.
+    """Guess what a unit of each column and row is worth, whatever the scaling.
 
     A row is priced by the columns in it that have a price, and then prices its other columns.
     """

@@ -42,7 +42,7 @@ class BestPrices:
         self._program = HighsProgram(matrix, effort)
 
     def alternate(self, x: Array) -> Offer:
-        """The best x for the choices, then the choices at that x, until they agree."""
+        """Find the best x for the choices, then the choices at that x, until they agree."""
         menus = self._menus
         choices = menus.choose(x)
         last_value = math.inf

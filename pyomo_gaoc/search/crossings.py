@@ -10,18 +10,21 @@ from .settings import SETTINGS
 
 class Crossing(Operator):
     def slack_gains(self, parent: Individual) -> Array:
-        """What the leader gains for each unit of slack in a tight pair."""
+        """Return what the leader gains for each unit of slack in each tight pair."""
         sides = self.conditions.sides
         slopes = sides.sign * parent.outcome.slopes[self.conditions.position]
         return np.maximum(-slopes[sides.of_pairs], 0) * parent.pattern.tight
 
     def multiplier_gains(self, parent: Individual) -> Array:
-        """What the leader gains for each unit of multiplier in a released pair."""
+        """Return what the leader gains for each unit of multiplier in each released pair."""
         slopes = parent.outcome.slopes[self.conditions.layout.multipliers]
         return np.maximum(-slopes[self.conditions.sides.of_pairs], 0) * parent.pattern.released
 
     def random_weights(self, gains: Array) -> Array | None:
-        """For each side, in proportion to the gains: on one pair, some or all."""
+        """Draw a weight for each side, in proportion to the gains, on one pair, some or all.
+
+        Return None if no gain is worth a move.
+        """
         sides = self.conditions.sides
         weights = np.zeros(len(sides))
         weights[sides.of_pairs] = gains * self.random.exponential(size=sides.pairs)
@@ -36,7 +39,7 @@ class Crossing(Operator):
 
 
 class CrossRows(Crossing):
-    """Pivot across binding rows of B^-1 b(x) >= 0.
+    """A move that pivots across binding rows of B^-1 b(x) >= 0.
 
     Among the multipliers that are optimal at the parent's x, take those that let go of the
     tight pairs that the leader would like to open. Each pivot is a dual ratio test.
@@ -60,7 +63,10 @@ class CrossRows(Crossing):
 
 
 class CrossCosts(Crossing):
-    """Pivot across binding reduced costs: the same, among the optimal y, by primal pivots."""
+    """A move that pivots across binding reduced costs.
+
+    It works like `CrossRows`, but among the optimal y, and by primal pivots.
+    """
 
     def breed(self, parent: Individual) -> Individual | None:
         weights = self.random_weights(self.multiplier_gains(parent))

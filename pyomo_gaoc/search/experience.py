@@ -1,4 +1,4 @@
-"""What the guided search remembers. Plain data, so that it can travel between processes."""
+"""What the guided search remembers, as plain data that can travel between processes."""
 
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from .settings import SETTINGS
 
 @dataclass
 class Record:
-    """How one jump has done. It succeeds if it beats the best individual."""
+    """The record of one jump, which succeeds whenever its child beats the best individual."""
 
     recent_successes: float = 0.0
     charged_work: float = 0.0  # less than the true work, for a successful jump

@@ -5,7 +5,7 @@ from .operator import Operator
 
 
 class LeapIntegers(Operator):
-    """Step in all of them at once."""
+    """A move that steps in all the integer variables at once."""
 
     def breed(self, parent: Individual) -> Individual | None:
         columns = self.problem.integer

@@ -23,14 +23,14 @@ class Integers:
             self._lp = LinearProgram(self._rows.matrix, effort)
 
     def rounded(self, values: Array) -> Array:
-        """Each is rounded up with the probability of its fraction."""
+        """Round each value, upwards with the probability of its fraction, and repair the rows."""
         if not len(values):
             return values
         chance = self._random.uniform(NEARLY_WHOLE, 1 - NEARLY_WHOLE, len(values))
         return self._repaired(np.floor(values + chance).clip(self._lower, self._upper))
 
     def leapt(self, values: Array, slopes: Array) -> Array:
-        """A step in all variables at once, to where the slopes promise most."""
+        """Return the values after a step in all of them, to where the slopes promise most."""
         cost = slopes * self._random.lognormal(0, SETTINGS.slope_noise, len(slopes))
         lower = np.concatenate([np.maximum(self._lower, values - 1), self._rows.lower])
         upper = np.concatenate([np.minimum(self._upper, values + 1), self._rows.upper])

@@ -18,7 +18,7 @@ Memory = TypeVar("Memory")
 
 @dataclass
 class IslandState:
-    """Plain data, so that it can travel between processes."""
+    """The state of one core's searches, as plain data that can travel between processes."""
 
     population: Population
     experience: Experience = field(default_factory=Experience)

@@ -33,7 +33,7 @@ class Soften(Towards):
         return self.part_way(parent, vertex, self.random.uniform(*SETTINGS.vertex_share))
 
     def _penalty(self, parent: Individual) -> Array:
-        """The gradient of the sum of z r, with noise."""
+        """Return the gradient of the sum of z r, with noise."""
         assert parent.multipliers is not None
         conditions = self.conditions
         sides = conditions.sides
@@ -88,7 +88,7 @@ class Shake(Operator):
         return self.neighbours.at(point, parent)
 
     def _step(self, x: Array, lower: Array, upper: Array) -> Array:
-        """A random one, which leads away from any bound that x is at."""
+        """Draw a random step, which leads away from any bound that x is at."""
         integer = self.problem.integer
         reach = np.minimum(upper - lower, _usual_size(x) + np.abs(x))
         reach *= 10 ** self.random.uniform(*SETTINGS.shake_decades)

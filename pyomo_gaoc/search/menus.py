@@ -25,7 +25,10 @@ class _Vertex:
 
 
 class Menus:
-    """Plain data, like the population. Costs and values are rows that multiply (x, 1)."""
+    """The menus of all the parts, as plain data that can travel between processes.
+
+    Costs and values are rows that multiply (x, 1).
+    """
 
     def __init__(self, conditions: Conditions) -> None:
         problem = conditions.problem
@@ -56,7 +59,7 @@ class Menus:
         return self.costs.size + self._table.size > MOST_NUMBERS
 
     def add(self, y: Array) -> None:
-        """Each part's share of an answer, if it is new."""
+        """Add each part's share of an answer to its menu, if it is new."""
         used = np.flatnonzero(np.abs(y) > ZERO)
         shares = sparse.csr_array((y[used], (self._column_part[used], used)), (self.parts, len(y)))
         costs = (shares @ self._cost_of_y).toarray()
@@ -76,14 +79,14 @@ class Menus:
         self._tabulate()
 
     def choose(self, x: Array) -> Array:
-        """Each part's cheapest entry, with ties going to the leader."""
+        """Return each part's cheapest entry at x, with ties going to the leader."""
         point = np.append(x, 1)
         scores = self.costs @ point + TIE_WEIGHT * (self._values @ point)
         scores = np.append(scores, np.inf)  # for NO_ENTRY
         return self._table[np.arange(self.parts), scores[self._table].argmin(axis=1)]
 
     def objective(self, choices: Array) -> Array:
-        """The leader's, as a row that multiplies (x, 1)."""
+        """Return the leader's objective under these choices, as a row that multiplies (x, 1)."""
         return self._value_of_x + self._values[choices].sum(axis=0)
 
     def value(self, x: Array, choices: Array) -> float:

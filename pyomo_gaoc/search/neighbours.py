@@ -26,7 +26,7 @@ class Neighbours:
         self._sides = context.conditions.sides
 
     def at(self, point: Array, parent: Individual | None = None) -> Individual | None:
-        """The individual with the followers' pattern at the point's x."""
+        """Return the individual with the followers' pattern at the point's x."""
         return self.around(self.answer_at(point, parent))
 
     def answer_at(self, point: Array, parent: Individual | None = None) -> Point | None:
@@ -49,14 +49,14 @@ class Neighbours:
         return found
 
     def around(self, point: Point | None) -> Individual | None:
-        """The individual with the point's pattern."""
+        """Return the individual with the point's pattern."""
         if point is None:
             return None
         start = np.concatenate([point.primal, point.multipliers])
         return self.evaluate(point.tight, point.multipliers, start)
 
     def evaluate(self, tight: Array, multipliers: Array, start: Array) -> Individual | None:
-        """The individual with these tight pairs, and with the start's integers."""
+        """Return the individual with these tight pairs, and with the start's integers."""
         pattern = Pattern.deciding(tight, start[self._problem.integer])
         columns = start[self._conditions.layout.columns]
         individual = self._context.fitness.evaluate(pattern, multipliers, columns)
@@ -65,13 +65,13 @@ class Neighbours:
         return individual if individual.outcome.solved else None
 
     def response(self, individual: Individual) -> Response:
-        """The followers' answer at the individual's point."""
+        """Return the followers' answer at the individual's point."""
         assert individual.multipliers is not None
         slacks = self._conditions.slacks(individual.outcome.values)
         return Response(Status.SOLVED, individual.multipliers, slacks, NO_STEP)
 
     def positive(self, per_side: Array) -> Array:
-        """For each pair."""
+        """Tell for each pair whether the amount on its side is positive."""
         return per_side[self._sides.of_pairs] > ZERO
 
     @cached_property

@@ -8,7 +8,7 @@ from .island import Island
 
 
 class Operator(ABC):
-    """Makes one child of a parent. To add one, subclass this and list it in run/table.py."""
+    """A maker of one child from a parent. To add one, subclass this and list it in run/table.py."""
 
     climbs = True  # whether a climb follows it, if it is a jump
 
@@ -21,7 +21,7 @@ class Operator(ABC):
         self.random = island.random
 
     def is_ready(self) -> bool:
-        """Tell whether it has anything to try now. A jump is asked before each turn."""
+        """Tell whether the operator has anything to try now. A jump is asked before each turn."""
         return True
 
     @abstractmethod

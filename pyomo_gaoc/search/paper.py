@@ -47,7 +47,7 @@ class PaperOperators:
         return self.evaluate(self.form.factorise(columns))
 
     def cross(self, parent: Individual) -> Individual:
-        """A random 1 becomes 0, and a random 0 becomes 1."""
+        """Pivot the parent's basis, so that a random 1 becomes 0, and a random 0 becomes 1."""
         assert parent.basis is not None
         if self._rows in (0, self._columns):
             return parent  # there is only one basis
@@ -70,7 +70,7 @@ class PaperOperators:
         return replace(self.context.fitness.evaluate(pattern), basis=basis)
 
     def _fails_for_every_x(self, basis: Basis) -> bool:
-        """A row of (4) that is a negative constant decides (5) without a solve."""
+        """Tell whether a row of (4) is a negative constant, which decides (5) without a solve."""
         region = self.form.region(basis)
         slopes = region[:, :-1]
         constants = region[:, -1]
@@ -79,7 +79,10 @@ class PaperOperators:
 
 
 def mutated(ones: Array, columns: int, random: np.random.Generator) -> Array:
-    """Each 1 moves right, short of the next. The first may move left too, the last to the end."""
+    """Move each 1 to the right at random, short of the next 1.
+
+    The first may move left too, and the last may move to the end.
+    """
     if not len(ones):
         return ones
     starts = np.r_[0, ones[1:]]

@@ -14,7 +14,10 @@ from ..fitness.individuals import Individual
 
 
 class Operators(Protocol):
-    """Each returns an evaluated individual, or None if its attempt came to nothing."""
+    """The three operators of the loop.
+
+    Each returns an evaluated individual, or None if its attempt came to nothing.
+    """
 
     def create(self) -> Individual | None: ...
 
@@ -34,7 +37,7 @@ class Breeding:
 
 @dataclass
 class Population:
-    """Plain data, so that it can travel between processes."""
+    """The members and their offspring, as plain data that can travel between processes."""
 
     breeding: Breeding
     random: np.random.Generator
@@ -69,7 +72,7 @@ class Population:
             self.planned.extend((operator, (self.members[i],)) for i in np.flatnonzero(chosen))
 
     def _select(self) -> None:
-        """Step 5: the best N1, and N - N1 of the others at random."""
+        """Select the best N1, and N - N1 of the others at random. This is step 5."""
         breeding = self.breeding
         pool = self._ranked()
         if breeding.restart_after is not None:
@@ -84,7 +87,7 @@ class Population:
         self.offspring = []
 
     def _ranked(self) -> list[Individual]:
-        """Members and offspring, shuffled so that no order of arrival decides between equals."""
+        """Rank members and offspring, shuffled so that no order of arrival decides ties."""
         pool = self.members + self.offspring
         shuffled = [pool[i] for i in self.random.permutation(len(pool))]
         return sorted(shuffled, key=lambda each: each.rank)

@@ -20,7 +20,7 @@ from .menus import Menus
 
 @dataclass(frozen=True)
 class Schedule:
-    """Tuned on the toll networks of the benchmarks."""
+    """The settings of the annealing, tuned on the toll networks of the benchmarks."""
 
     cycle: int = 1500  # steps from hot to cold; each starts from the incumbent
     hot: float = 0.3  # as a share of what a usual part is worth to the leader
@@ -45,7 +45,7 @@ SCHEDULE = Schedule()
 
 @dataclass
 class Walk:
-    """Plain data, like the population."""
+    """The state of the annealing, as plain data that can travel between processes."""
 
     menus: Menus
     x: Array
@@ -63,7 +63,7 @@ class Pricing(Search):
         return menus_pay and bool(self.context.incumbent.points)
 
     def step(self) -> None:
-        """Take one step of its walk. Its points go straight to the incumbent."""
+        """Take one step of the walk. Its points go straight to the incumbent."""
         walk = self._walk
         if walk.steps % SCHEDULE.cycle == 0:
             self._restart()
@@ -117,7 +117,7 @@ class Pricing(Search):
         return offer.value < self.context.incumbent.cutoff
 
     def _accepts(self, value: float) -> bool:
-        """Metropolis's rule."""
+        """Tell whether the walk moves to a point of this value, by Metropolis's rule."""
         if value == math.inf:
             return False
         walk = self._walk
@@ -151,14 +151,17 @@ class Pricing(Search):
         return scattered.clip(self._prices.lower, self._prices.upper)
 
     def _unrelated(self, x: Array) -> Array:
-        """Random prices, which find the answers that every x near this one keeps out of reach."""
+        """Draw random prices, to find the answers that every x near this one keeps out of reach."""
         is_kept = self.random.random(len(x)) < self.random.random()
         factors = self.random.uniform(0, SCHEDULE.scatter_factor, len(x))
         level = _usual(x) * 10 ** self.random.uniform(*SCHEDULE.level_decades)
         return (level * is_kept * factors).clip(self._prices.lower, self._prices.upper)
 
     def _ask_followers(self, x: Array, choices: Array | None = None) -> bool:
-        """False if they have no answer. The choices, if they prove optimal, become a point."""
+        """Add the followers' answer at x to the menus. Return False if they have none.
+
+        The choices, if they prove optimal, become a point.
+        """
         menus = self._walk.menus
         answer = self.context.followers.respond(np.concatenate([x, np.zeros(self.problem.y_count)]))
         if not answer.solved:

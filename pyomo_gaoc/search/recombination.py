@@ -89,7 +89,7 @@ class FreeTies(Search):
         return None if columns is None else self._child(formulation.point(columns))
 
     def _child(self, point: Point) -> Individual | None:
-        """With the solution's own pattern, or with the followers' at its x."""
+        """Return the better child: with the point's own pattern, or the followers' at its x."""
         pattern = Pattern.deciding(point.tight, point.primal[self.problem.integer])
         children = [self.context.fitness.evaluate(pattern), self.island.neighbours.at(point.primal)]
         solved = [each for each in children if each and each.outcome.solved]
@@ -110,7 +110,10 @@ class FreeTies(Search):
         )
 
     def distances(self, best: Point, mate: Individual) -> Array:
-        """For the pairs, then the integers. One that is off its lower bound counts as tied."""
+        """Return each choice's distance from a tie, with noise: the pairs', then the integers'.
+
+        An integer that is off its lower bound counts as tied.
+        """
         sides = self.conditions.sides
         integer = self.problem.integer
         of_pairs = _relative(sides.slacks(best.primal)[sides.of_pairs])

@@ -28,13 +28,13 @@ class Relaxation:
 
     @cached_property
     def _anchor(self) -> Array:
-        """Any feasible point."""
+        """Any feasible point of the relaxation."""
         zeros = np.zeros(self._program.width)
         found = self._lp.solve(zeros, self._conditions.lower, self._conditions.upper, slopes=False)
         return found.values[self._program.columns] if found.solved else zeros
 
     def gradient(self, point: Array | None = None) -> Array:
-        """Of the leader's objective; zero where it has none."""
+        """Return the gradient of the leader's objective, with zeros where it has none."""
         objective = self._program.objective
         if objective.is_linear:
             return objective.linear
@@ -42,7 +42,7 @@ class Relaxation:
         return np.nan_to_num(gradient, posinf=0, neginf=0)
 
     def vertex(self, cost: Array, integer: bool = False) -> Array | None:
-        """The least cost, within a box of random size if there is no least."""
+        """Return a vertex of least cost, within a box of random size if there is no least."""
         lower = self._conditions.lower
         upper = self._conditions.upper
         cost = cost / max(np.abs(cost).mean(), ZERO)
@@ -61,7 +61,7 @@ class Relaxation:
         return found.values[self._program.columns]
 
     def random_vertex(self, near: Array | None = None) -> Array | None:
-        """A vertex under the leader's objective with noise, or the furthest x in some direction."""
+        """Return the vertex for the leader's objective with noise, or for a random cost on x."""
         layout = self._conditions.layout
         gradient = self.gradient(near)
         noise = self._random.normal(size=len(gradient)) * (np.abs(gradient).mean() or 1.0)

@@ -9,7 +9,7 @@ Range = tuple[float, float]  # a number is drawn uniformly from it
 
 @dataclass(frozen=True)
 class Settings:
-    """Tuned on the random families and the application models of the benchmarks."""
+    """The settings, tuned on the random families and the application models of the benchmarks."""
 
     # Births
     kept_vertices: int = 30

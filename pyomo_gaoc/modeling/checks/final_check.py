@@ -51,7 +51,7 @@ class FinalCheck:
         return Verified(solution, TieRisk(audit.is_unique(), value))
 
     def doubt(self, solution: Solution | None) -> str | None:
-        """What is too small for any proof to hold, and its remedy; or None."""
+        """Say what is too small for any proof to hold, and its remedy; or return None."""
         translation = self._translation
         if (column := unresolved_cost(translation.scaled)) is not None:
             extraction = translation.extraction

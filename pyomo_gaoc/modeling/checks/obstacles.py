@@ -68,7 +68,7 @@ def _unbounded(translation: Translation) -> str | None:
 
 
 def _falling_ray(conditions: Conditions) -> Array | None:
-    """A direction that no linear limit stops, along which the objective starts to fall."""
+    """Find a direction that no linear limit stops, along which the objective starts to fall."""
     program = conditions.program
     down, up = program.ray_bounds(conditions.lower, conditions.upper)
     start = np.clip(1.0, conditions.lower, conditions.upper)[program.columns]

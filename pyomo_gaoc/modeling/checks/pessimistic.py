@@ -34,7 +34,7 @@ def check_pessimistic(translation: Translation) -> None:
 
 
 def _find(component: Any, ownership: Ownership) -> str:
-    """The end of a sentence that names the term at fault, with a remedy if there is one."""
+    """Return the end of a sentence that names the term at fault, with a remedy if there is one."""
 
     def is_followers(variable: Any) -> bool:
         return ownership.owner(variable) != LEADER
@@ -52,7 +52,10 @@ def _find(component: Any, ownership: Ownership) -> str:
 
 
 def _check_nothing_waits_for_y(translation: Translation) -> None:
-    """The leader chooses x before it knows y. Presolve has removed what y plainly defines."""
+    """Refuse an equality that makes x wait for y, since the leader chooses x before it knows y.
+
+    Presolve has removed what y plainly defines.
+    """
     problem = translation.conditions.problem
     can_wait = ~problem.linking()
     can_wait[problem.integer] = False

@@ -26,7 +26,7 @@ MOST_MISSING = 0.1  # of a row's least term
 
 
 def unsupplied_row(translation: Translation, solution: Solution) -> Any:
-    """A row that lacks a good part of one of its own terms, however tiny; or None.
+    """Return a row that lacks a good part of one of its own terms, however tiny; or None.
 
     A solver's noise makes such terms too. But noise can be set to 0, and a true need cannot.
     """
@@ -57,10 +57,10 @@ def _is_short(rows: Rows, integers: Array, flows: Array) -> Array:
 
 
 def unresolved_row(translation: Translation, solution: Solution | None) -> Any:
-    """A variable or row whose amounts the solver cannot tell from 0, so that no proof holds.
+    """Return a variable or row whose amounts the solver cannot tell from 0; or None.
 
-    Either it has a small limit that the point is not clear of, or it is a balance in which one of
-    the point's values makes an unresolved term.
+    With such a one, no proof holds. Either it has a small limit that the point is not clear of, or
+    it is a balance in which one of the point's values makes an unresolved term.
     """
     scaled = _all_limits(translation.scaled)
     stated = _stated_limits(translation)
@@ -80,13 +80,16 @@ def unresolved_row(translation: Translation, solution: Solution | None) -> Any:
 
 
 def _stated_limits(translation: Translation) -> Rows:
-    """In the model's units. Even a limit that passed for noise may call for a tiny flow."""
+    """Return all the limits as they are stated, in the model's units.
+
+    Even a limit that passed for noise may call for a tiny flow.
+    """
     matrix = _all_limits(translation.without_noise).matrix
     return replace(_all_limits(translation.extraction.problem), matrix=matrix)
 
 
 def _all_limits(problem: Bilevel) -> Rows:
-    """The bounds, the followers' rows and the leader's, on the leader's columns."""
+    """Return the bounds, the followers' rows and the leader's, on the leader's columns."""
     widen = sparse.eye_array(problem.primal_count, problem.column_count, format="csr")
     bounds = Rows(widen, problem.lower, problem.upper)
     return Rows.stacked(bounds, problem.followers.rows.after(widen), problem.rows)

@@ -25,7 +25,7 @@ from ..walks import value_of
 
 
 def violated_component(translation: Translation, solution: Solution, value: float) -> Any:
-    """A constraint that fails, or the objective if it lacks this scaled value; else None."""
+    """Return a constraint that fails, or the objective if it lacks this scaled value; else None."""
     extraction = translation.extraction
     problem = extraction.problem
     columns = translation.scaling.invert(solution).columns
@@ -59,13 +59,13 @@ def violated_component(translation: Translation, solution: Solution, value: floa
 
 
 def _any_value(variable: Any) -> float:
-    """Within its bounds, and clear of 0 if they allow, for the sake of logarithms."""
+    """Return a value within the bounds, and clear of 0 if they allow, to suit logarithms."""
     lower, upper = read_bounds(variable)
     return min(max(1.0, lower), upper)
 
 
 def _allowance(largest_coefficient: Any, value: Any, terms: Any, exact_terms: Any) -> Any:
-    """For a sum whose continuous terms have this value, and these sizes in all."""
+    """Return the allowance for a sum whose continuous terms have this value and total size."""
     unit = np.minimum(largest_coefficient, 1.0)  # a row in small units is held more tightly
     return VERIFICATION * (unit + np.abs(value)) + FEASIBILITY * terms + LAST_DIGIT * exact_terms
 
@@ -138,7 +138,7 @@ def _lies_within(
 
 
 def _value(body: Any, named: dict[int, Any]) -> float:
-    """As pyo.value, but much faster on a long linear sum."""
+    """Return the value that pyo.value gives, but much faster on a long linear sum."""
     if body.__class__ is not expr.LinearExpression:
         return value_of(body, named)
     monomial = expr.MonomialTermExpression

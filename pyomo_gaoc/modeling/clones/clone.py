@@ -19,7 +19,7 @@ from ..translation import Translation
 
 
 class Clone:
-    """The followers are switched off, and the rows of `block.region` keep the given bounds.
+    """A clone with the followers switched off, whose rows in `block.region` keep given bounds.
 
     The leader's variables stay. The followers' give way to affine functions of those, and of
     `block.free`. The translation must have no presolve, so that its columns are the model's.
@@ -69,7 +69,7 @@ class Clone:
             self._restrict(values[position], lower[position], upper[position])
 
     def keep_linear_rows(self) -> None:
-        """The leader's own, as they are written."""
+        """Keep the leader's own linear rows, as they are written."""
         for stated in self._extraction.leader_rows:
             if stated.ctype is pyo.Var:  # the bounds of a dual
                 lower, upper = (stated.value, stated.value) if stated.fixed else stated.bounds
@@ -96,7 +96,7 @@ class Clone:
     def _without_implied(
         self, program: Program, values: Array, lower: Array, upper: Array
     ) -> tuple[Array, Array]:
-        """The bounds, less the equalities that repeat others once y(x) is substituted."""
+        """Return the bounds, less the equalities that repeat others once y(x) is substituted."""
         kept = self._substitution.kept
         substituted = Program(program.objective, sparse.csr_array(values[:, :-1]))
         lower, upper = without_implied_equalities(
@@ -119,7 +119,7 @@ class Clone:
         return self._with_variable(replaced(expression, self._replacements))
 
     def _affine(self, row: Array) -> Any:
-        """row @ (the kept columns, 1)."""
+        """Return the expression row @ (the kept columns, 1)."""
         self._effort.spend(0)
         slopes = (row[:-1] / self._units).tolist()
         used = np.flatnonzero(np.abs(row[:-1]) > ELIMINATION_NOISE * np.abs(row).max())
@@ -128,7 +128,10 @@ class Clone:
         return LinearExpression([*terms, constant]) if terms else constant
 
     def _with_variable(self, expression: Any) -> Any:
-        """Pyomo takes no constraint on a bare number, and writes no model without a variable."""
+        """Return the expression, with a variable held at 0 added to it if it has none.
+
+        Pyomo takes no constraint on a bare number, and writes no model without a variable.
+        """
         if has_variable(expression):
             return expression
         if self.block.component("zero") is None:

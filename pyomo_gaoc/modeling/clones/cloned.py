@@ -23,7 +23,7 @@ EXAMPLES = 3  # of names, in a message
 
 
 def subproblem(model: Any, basis: Iterable[Any], follower: Any = None) -> Any:
-    """A clone of the model in which the followers are replaced by what one basis says of them.
+    """Return a clone of the model whose followers are replaced by what one basis says of them.
 
     `basis` lists the basic variables, and the rows whose slacks are basic, as components or by
     name, like `results.solver.basis`. The rows of (4) are in the clone's `basis.region`.
@@ -62,7 +62,7 @@ def check_size(translation: Translation) -> None:
 
 
 class ClonedSolver:
-    """Proposes points by solving clones with a Pyomo solver."""
+    """A proposer of points, which solves clones with a Pyomo solver."""
 
     def __init__(self, translation: Translation, solver: Any, effort: Effort) -> None:
         self._translation = translation
@@ -70,7 +70,7 @@ class ClonedSolver:
         self._effort = effort
 
     def solve(self, lower: Array, upper: Array, start: Array) -> tuple[Array | None, Ending] | None:
-        """The solver's point, if it has one, and how it ended. None if there is no clone."""
+        """Return the solver's point, if it has one, and how it ended; None if there is no clone."""
         conditions = self._translation.conditions
         self._effort.spend(WORK_PER_CLONE + WORK_PER_CLONED_NONZERO * conditions.program.matrix.nnz)
         clone = Clone(self._translation, lower, upper, self._effort, is_feasible=True)

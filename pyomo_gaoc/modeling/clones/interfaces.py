@@ -16,7 +16,7 @@ FILE_PREFIX = "OF_"  # Pyomo writes an option of Ipopt's that begins so to an op
 
 
 def classic(solver: Any) -> Any:
-    """The solver of this name, or a copy of this one. An unknown kind is returned as it is."""
+    """Return the solver of this name, or a copy of this one. An unknown kind is left as it is."""
     if isinstance(solver, str):
         solver = pyo.SolverFactory(solver)
     if isinstance(solver, appsi_ipopt.Ipopt | NewIpopt) and solver.config.executable:
@@ -31,7 +31,7 @@ def classic(solver: Any) -> Any:
 
 
 def _from_other_ipopt(solver: Any) -> Any:
-    """Of Pyomo's interfaces to Ipopt, only the classic one can be interrupted."""
+    """Return Pyomo's classic interface to the same Ipopt, since only it can be interrupted."""
     config = solver.config
     stated = config.solver_options if isinstance(solver, NewIpopt) else solver.ipopt_options
     options = {} if config.time_limit is None else {"max_cpu_time": config.time_limit}
@@ -65,7 +65,7 @@ def _from_executable(solver: Any) -> Any:
 
 
 def _new_with(wrapper: type, kind: type) -> Any:
-    """A new solver of this kind. A copy would share the model that a persistent one holds."""
+    """Make a new solver of this kind. A copy would share the model that a persistent one holds."""
     if not issubclass(kind, wrapper):
         kind = type(kind.__name__, (wrapper, kind), {})
     return kind()

@@ -33,7 +33,10 @@ class _Kept(NamedTuple):
 
 
 def keep_in_domain(clone: Clone) -> None:
-    """Raises ValueError or ArithmeticError for a constant that is undefined, like 1 / 0."""
+    """Rewrite the clone so that the arguments of its roots and logarithms stay positive.
+
+    Raises ValueError or ArithmeticError for a constant that is undefined, like 1 / 0.
+    """
     clone.block.copies = pyo.VarList(bounds=(INSIDE_DOMAIN, None))
     clone.objective.set_value(_kept_inside(clone.objective.expr, clone.block))
     for each in clone.nonlinear:
@@ -78,7 +81,10 @@ def _is_function(node: Any, names: Sequence[str]) -> bool:
 
 
 def _positive(kept: _Kept, block: Any, smoothing: float) -> Any:
-    """Ipopt's iterates keep to bounds but not to rows, so an affine one gets a bounded copy."""
+    """Return a stand-in for an argument, to keep it positive.
+
+    Ipopt's iterates keep to bounds but not to rows, so an affine argument gets a bounded copy.
+    """
     argument = kept.expression
     if kept.degree == 0:
         return max(argument, ALMOST_ZERO)  # rounding may have made a 0 negative

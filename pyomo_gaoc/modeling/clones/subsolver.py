@@ -47,7 +47,7 @@ class Subsolver:
         self._own_limit = getattr(getattr(solver, "config", None), "time_limit", None) or math.inf
 
     def solve(self, model: Any) -> Ending:
-        """Load whatever point the solver ends on, if any."""
+        """Solve the model, and load whatever point the solver ends on, if any."""
         log = StringIO()
         try:
             with ONE_AT_A_TIME, LoggingIntercept(log, "pyomo", logging.ERROR), TempfileManager:

@@ -36,7 +36,10 @@ class LeaderSolver:
         return _Takeover(self, effort, stand_in or self._built_in(effort))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker gets a new copy for each round, so it only counts its failures."""
+        """Return the state for a worker's copy, which is often renewed, and so never warns.
+
+        It only counts its failures.
+        """
         return {**vars(self), "may_warn": False}
 
     def _built_in(self, effort: Effort) -> LocalSolver | None:
@@ -110,5 +113,5 @@ class _Takeover:
 
 
 def _is_far(point: Array | None) -> bool:
-    """Whether the point is as far out as a local solver ends on an unbounded program."""
+    """Tell whether the point is as far out as a local solver ends on an unbounded program."""
     return point is not None and np.abs(point).max(initial=0) > LARGE_VALUE

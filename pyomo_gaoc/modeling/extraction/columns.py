@@ -18,7 +18,7 @@ from ..reading.terms import Terms
 
 
 class Columns:
-    """The leader's variables x, then each follower's y, then the duals d."""
+    """The variables in order: the leader's x, then each follower's y, then the duals d."""
 
     def __init__(self, primal: list[Any], duals: list[Any], ownership: Ownership) -> None:
         owners = np.fromiter(map(ownership.owner, primal), int)
@@ -38,7 +38,7 @@ class Columns:
         return self._column[id(variable)]
 
     def matrix(self, sums: Sequence[Terms]) -> Sparse:
-        """A row for the linear part of each."""
+        """Return a matrix with a row for the linear part of each sum."""
         variables = chain.from_iterable(each.variables for each in sums)
         columns = np.fromiter(map(self._column.__getitem__, map(id, variables)), np.int32)
         data = np.fromiter(chain.from_iterable(each.coefficients for each in sums), float)
@@ -49,7 +49,7 @@ class Columns:
         return matrix
 
     def rows(self, statements: Sequence[Statement]) -> Rows:
-        """Without their products."""
+        """Return the statements as linear rows, without their products."""
         constants = np.array([each.terms.constant for each in statements])
         return Rows(
             self.matrix([each.terms for each in statements]),
@@ -58,7 +58,7 @@ class Columns:
         )
 
     def compact(self, statement: Statement) -> Compact:
-        """Its function, on the columns that it uses."""
+        """Return the statement's function, on the columns that it uses."""
         terms = statement.terms
         sums, columns = on_used_columns(self.matrix(list(statement.sums())))
         factors_end = 1 + 2 * len(terms.products)  # the linear part is first, the arguments last
@@ -75,7 +75,7 @@ class Columns:
 
 
 def _hessian(factors: Sparse) -> Sparse | None:
-    """Of the sum of the products of each two neighbouring rows."""
+    """Return the Hessian of the sum of the products of each two neighbouring rows."""
     if not factors.shape[0]:
         return None
     half = factors[::2].T @ factors[1::2]

@@ -24,7 +24,7 @@ from .columns import Columns
 
 @dataclass(frozen=True)
 class Costs:
-    """The gradient, for minimising, is constant + slope @ x + hessian @ y."""
+    """The followers' gradient, for minimising, which is constant + slope @ x + hessian @ y."""
 
     constant: Array
     slope: Sparse
@@ -75,13 +75,13 @@ class CostReader:
         return Costs(constant, slope, hessian, game)
 
     def _own_entries(self, sums: Sums) -> Array:
-        """The entries with the sign for minimising, but 0 outside the follower's own variables."""
+        """Return the entries with the sign for minimising, but 0 outside the follower's own y."""
         follower = sums.follower_of_entry
         is_own = self._columns.level[sums.matrix.indices] == follower
         return sums.matrix.data * self._senses[follower] * is_own
 
     def _jacobian(self, factors: Sums) -> Sparse:
-        """Of the gradient: the slope of (l'w)(r'w) in y_j is l_j r'w + r_j l'w."""
+        """Return the gradient's Jacobian: the slope of (l'w)(r'w) in y_j is l_j r'w + r_j l'w."""
         matrix = factors.matrix
         own = sparse.csc_array(
             (self._own_entries(factors), matrix.indices, matrix.indptr), shape=matrix.shape[::-1]
@@ -105,7 +105,7 @@ class CostReader:
         return first[label]
 
     def _check_own_variables(self, sums: Sums, game: Array) -> None:
-        """An objective may use the leader's decisions, its own, and its rivals'."""
+        """Check that each objective uses only the leader's decisions, its own and its rivals'."""
         follower = sums.follower_of_entry
         level = self._columns.level[sums.matrix.indices]
         game_of_level = np.append(game, LEADER)  # the duals are in none

@@ -10,7 +10,7 @@ from ..reading.terms import Terms
 
 
 def constraint_of(variable: Any) -> Any:
-    """The constraint of a DualOf variable, or None if a rule skipped it."""
+    """Return the constraint of a DualOf variable, or None if a rule skipped it."""
     source = dual_source(variable.parent_component())
     if not source.is_indexed():
         return source
@@ -19,7 +19,7 @@ def constraint_of(variable: Any) -> Any:
 
 
 def dual_limits(variable: Any) -> list[Statement]:
-    """The leader's row that holds a DualOf within its bounds, if it has any."""
+    """Return the leader's row that holds a DualOf within its bounds, if it has any."""
     if not variable.fixed:
         _check_is_continuous(variable)
         lower, upper = read_bounds(variable)

@@ -1,4 +1,4 @@
-"""From a Pyomo model to arrays."""
+"""Turn a Pyomo model into arrays."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -51,7 +51,7 @@ class Extraction:
 
     @property
     def quadratic_follower(self) -> Level | None:
-        """One whose objective is quadratic, if there is any."""
+        """A follower whose objective is quadratic, if there is any."""
         followers = self.problem.followers
         if followers.hessian is None:
             return None
@@ -59,13 +59,13 @@ class Extraction:
 
     @property
     def limited_components(self) -> list[Any]:
-        """All that can have limits: (x, y), the followers' rows, then the leader's."""
+        """The components that can have limits: (x, y), the followers' rows, then the leader's."""
         primal = self.variables[self.problem.primal]
         return primal + self.follower_rows + self.leader_rows + self.leader_constraints
 
 
 def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> Extraction:
-    """Raises ModelError for a model outside the class."""
+    """Read a Pyomo model as a bilevel problem. Raises ModelError for one outside the class."""
     ownership = Ownership(model, follower)
     effort = effort or Effort()
     statements = Statements(ownership, effort)
@@ -121,7 +121,7 @@ def _check_columns(columns: Columns, ownership: Ownership) -> None:
 
 
 def _bounds(columns: Columns) -> tuple[Array, Array, Array]:
-    """The lower and upper bounds of (x, y), and the indices of the integer entries."""
+    """Return the lower and upper bounds of (x, y), and the indices of the integer entries."""
     bounds = np.array([read_bounds(each) for each in columns.variables[columns.primal]])
     lower, upper = bounds.T.copy()
     integer = np.flatnonzero([each.is_integer() for each in columns.variables[columns.x]])

@@ -27,7 +27,7 @@ class RowParts:
     suffixes: dict[int, str]  # that tell the rows of one constraint apart, by row
 
     def constraint_duals(self, row_duals: Array) -> Array:
-        """For each row, the dual of its constraint."""
+        """Return for each row the dual of its constraint."""
         return np.bincount(self.constraint, row_duals * self.adds_to_dual)[self.constraint]
 
 

@@ -63,7 +63,10 @@ class Statements:
         return statement
 
     def _sort_variables(self, ownership: Ownership) -> None:
-        """In the order of declaration. Those from outside the model come last."""
+        """Sort the variables into primal and dual ones, in the order of declaration.
+
+        Those from outside the model come last.
+        """
         used = self._used_variables()
         declared = {id(each): each for each in ownership.variables if id(each) in used}
         outside = [each for key, each in used.items() if key not in declared]
@@ -95,7 +98,10 @@ class Statements:
             self.unused_duals.append(variable)
 
     def _separate_switches(self, ownership: Ownership) -> None:
-        """A row whose dual is a column must stay one row, so its products are named too."""
+        """Leave each follower's row one product at most, by naming those of a row with several.
+
+        A row whose dual is a column must stay one row, so its products are named too.
+        """
         has_dual = {self.dual_row[id(each)] for each in self.duals}
         for number, stated in enumerate(list(self.follower_rows)):
             if not stated.terms.products:

@@ -16,7 +16,7 @@ from ..rules import refusals
 
 
 def by_switch(row: Statement, ownership: Ownership) -> Statement:
-    """The same row, with one product for each switch: the switch, times a sum."""
+    """Return the same row with one product for each switch: the switch, times a sum."""
     if math.isinf(row.lower) and math.isinf(row.upper):  # it limits nothing
         return replace(row, terms=replace(row.terms, products=[]))
     sums: dict[int, tuple[Terms, Terms]] = {}  # by the switch's id
@@ -33,7 +33,7 @@ def by_switch(row: Statement, ownership: Ownership) -> Statement:
 
 
 def name_products(row: Statement) -> tuple[Statement, list[Statement]]:
-    """Put a new variable in each product's place. Also returns the rows that define those."""
+    """Return the row with a new variable for each product, and the rows that define those."""
     linear = Terms(row.terms.constant)
     linear.add_linear_part(row.terms, 1.0)
     definitions = []
@@ -48,7 +48,7 @@ def name_products(row: Statement) -> tuple[Statement, list[Statement]]:
 
 
 def _multiplied_out(terms: Terms) -> list[tuple[Any, Any, float]]:
-    """Each pair of variables with its weight, unless that cancels."""
+    """List each pair of variables in the products with its weight, unless that cancels."""
     pairs: dict[frozenset[int], tuple[Any, Any]] = {}
     weights: dict[frozenset[int], float] = defaultdict(float)
     for left, right in terms.products:

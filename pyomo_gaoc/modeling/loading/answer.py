@@ -31,7 +31,7 @@ def read_answer(translation: Translation, solution: Solution) -> Answer:
 
 
 def mark_stale() -> None:
-    """After any solve, as with Pyomo's own solvers, a variable is stale until it gets a value."""
+    """Mark each variable stale until it gets a value, as Pyomo's own solvers do after any solve."""
     StaleFlagManager.mark_all_as_stale()
 
 
@@ -82,7 +82,7 @@ def _attach(model: Any, results: Any, answer: Answer) -> None:
 
 @dataclass(frozen=True, eq=False)
 class _SuffixFiller:
-    """Stands in for one variable, and fills the Suffixes when that variable is loaded.
+    """A stand-in for one variable, which fills the Suffixes when that variable is loaded.
 
     `load_from` passes over the Suffixes of inner blocks, and `set_value` is all that it calls.
     """

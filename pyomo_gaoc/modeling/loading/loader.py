@@ -26,7 +26,7 @@ class _NoReducedCostsError(util.NoReducedCostsError, NotImplementedError):
 
 
 class Loader(LoaderBase):
-    """The loader holds the numbers themselves, so a later solve does not outdate it."""
+    """A loader that holds the numbers themselves, so that a later solve does not outdate it."""
 
     def __init__(self, model: Any, answer: Answer | None) -> None:
         self._pyomo_model = model

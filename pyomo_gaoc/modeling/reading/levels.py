@@ -53,7 +53,7 @@ class Level:
 
 
 def find_followers(model: Any, given: Any) -> list[Level]:
-    """The blocks given; or else those declared as followers; or else those named so."""
+    """Return the followers: the blocks given, or else those declared so, or else those named so."""
     _check_is_concrete(model)
     active = list(model.block_data_objects(active=True))
     if given is None:
@@ -84,7 +84,10 @@ def _declared_followers(blocks: list[Any]) -> list[Any]:
 
 
 def _named_followers(blocks: list[Any]) -> list[Any]:
-    """The name may be that of a Reference, or of a block that a Reference brings in."""
+    """List the blocks that are named `follower`.
+
+    The name may be that of a Reference, or of a block that a Reference brings in.
+    """
     found = []
     for block in blocks:
         if block.parent_component().local_name == "follower":

@@ -11,7 +11,7 @@ from .terms import Terms
 
 
 class TapeWriter:
-    """Equal steps share one place, and equal arguments one number."""
+    """A writer of one tape, on which equal steps share a place, and equal arguments a number."""
 
     def __init__(self) -> None:
         self.arguments: list[Terms] = []

@@ -47,14 +47,14 @@ class Ownership:
                 self._claim_for_submodel(number, level)
 
     def owner(self, component: Any) -> int:
-        """A variable from outside the model is the leader's."""
+        """Return the number of a component's level. An outside variable is the leader's."""
         return self._owner.get(id(component), LEADER)
 
     def level(self, number: int) -> Level:
         return self.leader if number == LEADER else self.followers[number]
 
     def adopt(self, variable: Any, owner: int) -> None:
-        """A variable that is no part of the model."""
+        """Give a level a variable that is no part of the model."""
         self._owner[id(variable)] = owner
 
     def _take_block(self, block: Any, owner: int) -> None:
@@ -75,7 +75,7 @@ class Ownership:
                 self._take_members(component, owner)
 
     def _take_members(self, component: Any, owner: int) -> None:
-        """Those that are active, and that no level has yet."""
+        """Give the owner those of a component's members that are active, and have no level yet."""
         if not isinstance(component, ActiveComponent):
             return
         kind = component.ctype
@@ -105,7 +105,7 @@ class Ownership:
         return self._claim([each for each in component.values() if each.active], owner)
 
     def _claim(self, candidates: Any, owner: int) -> list[Any]:
-        """Give the owner those that have none, and return them."""
+        """Give the owner the candidates that have none, and return them."""
         new = {id(each): each for each in candidates if id(each) not in self._owner}
         self._owner.update(dict.fromkeys(new, owner))
         return list(new.values())
@@ -120,7 +120,10 @@ class Ownership:
             self.duals += new
 
     def _resolve_references(self) -> None:
-        """The followers' go first, so that a leader's Reference to the same is only an alias."""
+        """Take in what the References point at.
+
+        The followers' go first, so that a leader's Reference to the same is only an alias.
+        """
         while self._unresolved:
             batch = sorted(self._unresolved, key=lambda held: held.holder == LEADER)
             self._unresolved = []
@@ -129,7 +132,7 @@ class Ownership:
                 self._take_members(held.component, held.holder)
 
     def _take_variables_within(self, block: Any, owner: int) -> None:
-        """Active constraints may use the variables of an inactive block."""
+        """Take the variables of an inactive block, since active constraints may use them."""
         for component in block.component_objects((pyo.Var, pyo.Block), descend_into=False):
             if component.is_reference():
                 continue

@@ -37,14 +37,14 @@ WeightedParts = Sequence[tuple[float, Part]]
 
 
 def constant(source: Any, value: Any) -> Part:
-    """The value may be text, as an external function may take."""
+    """Return a constant part. Its value may be text, as an external function may take."""
     if isinstance(value, str):
         return Part(source, "constant", CONSTANT, value=value)
     return Part(source, "sum", CONSTANT, own=Terms(float(value)), value=value)
 
 
 def total(source: Any, own: Terms, others: WeightedParts = ()) -> Part:
-    """The sum of affine terms and of weighted parts."""
+    """Return the part that is the sum of affine terms and of weighted parts."""
     if len(own.variables) > 1:
         own = own.merged()  # abs(x[i] - x[j]) is a constant where i == j
     degree = LINEAR if any(own.coefficients) else CONSTANT
@@ -85,7 +85,7 @@ def power(source: Any, base: Part, exponent: Part) -> Part:
 
 
 def affine_terms(part: Part) -> Terms:
-    """The terms of a part that is at most LINEAR."""
+    """Return the terms of a part that is at most LINEAR."""
     if not part.children:
         return part.own
     terms = Terms()
@@ -116,7 +116,7 @@ def add_up(root: Part, terms: Terms) -> WeightedParts:
 
 
 def _summands_backwards(part: Part) -> Sequence[Part]:
-    """Backwards, so that the reversed walk meets them as they were written."""
+    """Return a sum's children backwards, so that the reversed walk meets them as written."""
     return part.children[::-1] if part.operation == "sum" else ()
 
 

@@ -24,7 +24,7 @@ class _Sum(NamedTuple):
 
 
 class Reader:
-    """Reads the expressions of one model, and each of its named Expressions only once.
+    """A reader of one model's expressions, which reads each named Expression only once.
 
     The walk alternates between sums and the nodes that they leave over.
     """
@@ -33,7 +33,7 @@ class Reader:
         self._named: dict[int, Part] = {}  # by id
 
     def terms(self, expression: Any) -> tuple[Terms, WeightedParts]:
-        """The terms of degree two or less, and the rest."""
+        """Split an expression into its terms of degree two or less, and the rest."""
         terms, left_over = read_statement(expression)
         if not left_over:
             return terms, ()
@@ -61,7 +61,7 @@ class Reader:
 
 
 def _begin(node: Any) -> Any:
-    """What the walk takes for an operand: a finished part, a sum, or else the node itself."""
+    """Return what the walk takes for an operand: a finished part, a sum, or the node itself."""
     if is_constant(node):
         return parts.constant(node, constant_value(node))
     own, left_over = read_sum(node)

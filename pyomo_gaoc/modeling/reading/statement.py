@@ -39,7 +39,7 @@ class Statement:
         return not self.terms.products and not self.nodes
 
     def sums(self) -> Iterator[Terms]:
-        """Every linear sum in it. Between them they hold all its variables."""
+        """Yield every linear sum in the statement. Between them they hold all its variables."""
         yield self.terms
         yield from self.terms.factors()
         yield from self.arguments

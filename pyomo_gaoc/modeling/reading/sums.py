@@ -16,9 +16,10 @@ WeightedNodes = list[tuple[float, Any]]
 
 
 def read_sum(expression: Any) -> tuple[Terms, WeightedNodes]:
-    """The affine terms, and the weighted nodes that are left: named ones, products and functions.
+    """Split an expression into affine terms and the weighted nodes that are left.
 
-    Parameters and fixed variables become their values.
+    Those nodes are named ones, products and functions. Parameters and fixed variables become their
+    values.
     """
     if expression.__class__ is VarData and not expression.fixed:
         return Terms(0.0, [expression], [1.0]), []
@@ -27,7 +28,7 @@ def read_sum(expression: Any) -> tuple[Terms, WeightedNodes]:
 
 
 def read_statement(expression: Any) -> tuple[Terms, WeightedNodes]:
-    """The same, but through one layer of names, and with the products of two affine sums.
+    """Read like `read_sum`, but through one layer of names, and with products of two affine sums.
 
     That is all of most statements, and takes a third of the time that reading them as parts does.
     """
@@ -45,7 +46,7 @@ def read_statement(expression: Any) -> tuple[Terms, WeightedNodes]:
 
 
 def is_constant(node: Any) -> bool:
-    """Whether it plainly is: it can hold no variable, or it is a fixed one."""
+    """Tell whether a node is plainly constant: it can hold no variable, or it is a fixed one."""
     if node.__class__ is VarData:
         return node.fixed
     if node.__class__ in native_types or not node.is_potentially_variable():
@@ -82,7 +83,10 @@ def _add_all(terms: Terms, pending: WeightedNodes) -> WeightedNodes:
 
 
 def _add_sum(terms: Terms, total: Any, weight: float, pending: WeightedNodes) -> None:
-    """Most of a model is numbers times free variables, so those are read without a call."""
+    """Add a sum's plain terms, and leave its others pending.
+
+    Most of a model is numbers times free variables, so those are read without a call.
+    """
     monomial = expr.MonomialTermExpression
     variables = terms.variables
     coefficients = terms.coefficients
@@ -119,7 +123,7 @@ def _body(node: Any) -> Any:
 
 
 def _affine_factors(node: Any) -> tuple[Terms, Terms] | None:
-    """The two factors of a product or a square, if both plainly are affine."""
+    """Return the two factors of a product or a square, if both plainly are affine."""
     kind = node.__class__
     if kind is expr.ProductExpression:
         left, rest_of_left = read_sum(node.args[0])
@@ -134,7 +138,7 @@ def _affine_factors(node: Any) -> tuple[Terms, Terms] | None:
 
 
 def _as_multiple(node: Any, weight: float) -> tuple[float, Any] | None:
-    """The weighted node as a multiple of one of its children, if it plainly is one."""
+    """Return the weighted node as a multiple of one of its children, if it plainly is one."""
     kind = node.__class__
     if kind is expr.NegationExpression:
         return -weight, node.args[0]

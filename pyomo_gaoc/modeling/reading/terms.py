@@ -8,9 +8,10 @@ from typing import Any
 
 @dataclass(slots=True)
 class Terms:
-    """A variable may occur more than once. Each product is of two sums without constants.
+    """The sum of a constant, linear terms and products, in which a variable may recur.
 
-    Products are not multiplied out, since sparse matrices do that much faster.
+    Each product is of two sums without constants. Products are not multiplied out, since sparse
+    matrices do that much faster.
     """
 
     constant: float = 0.0
@@ -25,7 +26,7 @@ class Terms:
         return math.isfinite(total)
 
     def entries(self) -> list[tuple[Any, float]]:
-        """Each variable of the linear part, with its coefficient."""
+        """List each variable of the linear part, with its coefficient."""
         return list(zip(self.variables, self.coefficients, strict=True))
 
     def factors(self) -> Iterator["Terms"]:
@@ -53,7 +54,7 @@ class Terms:
             self.products.append((left.linear_part(weight), right.linear_part(1.0)))
 
     def merged(self) -> "Terms":
-        """The affine part, with each variable once."""
+        """Return the affine part, with each variable once."""
         variables = {id(each): each for each in self.variables}
         totals = dict.fromkeys(variables, 0.0)
         for variable, coefficient in self.entries():

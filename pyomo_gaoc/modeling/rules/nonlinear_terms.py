@@ -30,7 +30,7 @@ class NonlinearTerm:
 
     @staticmethod
     def worst_of(terms: WeightedParts, is_own: Callable[[Any], bool]) -> "NonlinearTerm":
-        """The first that has a variable of the follower's, or else the first of all."""
+        """Return the first term with a variable of the follower's, or else the first of all."""
         found = (NonlinearTerm(weight, part, is_own) for weight, part in terms)
         return next((each for each in found if each.own), NonlinearTerm(*terms[0], is_own))
 
@@ -43,24 +43,24 @@ class NonlinearTerm:
         return text
 
     def is_curve(self) -> bool:
-        """Whether it is a function of one linear sum, so that linear pieces can follow it."""
+        """Tell whether the term is a function of one linear sum, which linear pieces can follow."""
         writer = TapeWriter()
         writer.write([(self.weight, self._part)])
         return len(writer.arguments) == 1 or len(self.own) + len(self.others) == 1
 
     def is_price_times_quantity(self) -> bool:
-        """Whether it is a function of the others' variables, times a linear sum."""
+        """Tell whether the term is a function of the others' variables, times a linear sum."""
         return [each.degree for each in self._own_factors()] == [LINEAR]
 
     def _weights_of_a_square(self) -> list[Any]:
-        """The others' variables, if a function of those multiplies a quadratic in the rest."""
+        """List the others' variables, if a function of those multiplies a quadratic in the rest."""
         factors = self._own_factors()
         is_square = sum(each.degree for each in factors) == QUADRATIC
         inside = {id(variable) for each in factors for variable in _unfixed(each)}
         return [each for each in self.others if is_square and id(each) not in inside]
 
     def _own_factors(self) -> list[Part]:
-        """The factors that have a variable of the follower's."""
+        """List the factors that have a variable of the follower's."""
         factors = []
         for _, children in children_first(self._part, _factors):
             factors += [each for each in children if not _factors(each)]

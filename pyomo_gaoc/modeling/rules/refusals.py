@@ -52,7 +52,7 @@ def check_follower_row(row: Statement, ownership: Ownership) -> None:
 
 
 def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership) -> ModelError:
-    """Neither factor is a binary of the leader's."""
+    """Return the error for a product in a follower's row that has no binary of the leader's."""
     number = ownership.owner(row.component)
     for variable in (first, second):
         if _is_foreign(variable, number, ownership):
@@ -136,7 +136,7 @@ def refuse_without_variables(level: Level) -> ModelError:
 
 
 def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) -> ModelError:
-    """A follower uses a variable that is neither its own nor a decision of the leader's."""
+    """Return the error for a follower's use of a variable that is neither its own nor in x."""
     if is_dual(variable):
         found = "a DualOf. Only the leader may use duals"
     else:
@@ -163,7 +163,7 @@ def refuse_unequal_rivals(own: Any, rival: Any, ownership: Ownership) -> ModelEr
 
 
 def refuse_nonconvex(variables: list[Any], ownership: Ownership) -> ModelError:
-    """The followers' cost curves down in these variables."""
+    """Return the error for a followers' cost that curves down in these variables."""
     owners = sorted({ownership.owner(each) for each in variables})
     levels = [ownership.followers[owner] for owner in owners]
     objectives = [level.objective for level in levels]
@@ -182,14 +182,14 @@ def refuse_nonconvex(variables: list[Any], ownership: Ownership) -> ModelError:
 
 
 def if_the_leader_decides(variables: list[Any], level: Level) -> str:
-    """A sentence to end a refusal whose cause may be a variable on the wrong level."""
+    """Return a sentence to end a refusal whose cause may be a variable on the wrong level."""
     which = f"'{variables[0].name}'" if len(variables) == 1 else f"one of {quoted(variables)}"
     remedy = "list it in fixed=" if level.is_submodel else "declare it outside the follower"
     return f" If the leader decides {which}, {remedy}."
 
 
 def _refused_term(statement: Statement, number: int, ownership: Ownership) -> NonlinearTerm:
-    """The nonlinear term to name. Raises ModelError if it has a variable that it may not use."""
+    """Return the nonlinear term to name. Raises ModelError if it has a foreign variable."""
     term = NonlinearTerm.worst_of(statement.nonlinear, lambda each: ownership.owner(each) == number)
     for variable in term.others:
         if _is_foreign(variable, number, ownership):
@@ -202,13 +202,13 @@ def _is_foreign(variable: Any, number: int, ownership: Ownership) -> bool:
 
 
 def _if_the_limit_is_convex(row: Statement) -> str:
-    """A sentence of advice, but none for a row with two sides, which cannot be convex."""
+    """Return a sentence of advice, but none for a row with two sides, which cannot be convex."""
     if math.isfinite(row.lower) and math.isfinite(row.upper):
         return ""
     return " If the constraint is convex, linear pieces can approximate it."
 
 
 def _if_misplaced(term: NonlinearTerm, level: Level) -> str:
-    """A sentence of advice, if the term may have a variable that was meant for the leader."""
+    """Return a sentence of advice, if the term may have a variable meant for the leader."""
     is_likely = len(term.own) > 1 or (term.own and level.is_submodel)
     return if_the_leader_decides(term.own, level) if is_likely else ""

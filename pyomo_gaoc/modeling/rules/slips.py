@@ -28,7 +28,10 @@ def warn_of_declarations(ownership: Ownership) -> None:
 
 
 def warn_of_indifference(cost: Statement, number: int, ownership: Ownership) -> None:
-    """A follower whose objective has only others' variables takes whatever the leader likes."""
+    """Warn of a follower whose objective has only others' variables.
+
+    Such a follower takes whatever the leader likes.
+    """
     used = {}
     for terms in cost.sums():
         for variable in terms.variables:
@@ -93,7 +96,7 @@ def _warn_of_fixed_values(ownership: Ownership) -> None:
 
 
 def _is_outside_bounds(variable: Any) -> bool:
-    """By more than an earlier solve could have left."""
+    """Tell whether a value is outside its bounds by more than an earlier solve could have left."""
     if variable.value is None:
         return False
     try:

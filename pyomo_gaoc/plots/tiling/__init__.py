@@ -1,1 +1,1 @@
-"""The critical regions of two leader's variables, as polygons to draw."""
+"""The critical regions of one or two leader's variables, as intervals or polygons to draw."""

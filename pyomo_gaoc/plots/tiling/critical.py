@@ -21,7 +21,10 @@ class Region:
 def critical_regions(
     conditions: Conditions, lower: Array, upper: Array, gradient: Array
 ) -> list[Region]:
-    """Cover a box, less where a follower has no optimum. Ties go to the least gradient @ y."""
+    """Cover a box with regions, less where a follower has no optimum.
+
+    Ties go to the least gradient @ y.
+    """
     form = StandardForm(conditions.problem, conditions.sides)
     responses = _Responses(conditions, basic_count=len(form.matrix))
     if not responses.can_have_interior():
@@ -53,7 +56,10 @@ class _Responses:
         self._price_per_multiplier = -to_prices @ self._on_y[sides.of_pairs].T
 
     def can_have_interior(self) -> bool:
-        """The standard form omits equalities that bind x alone, and costs along a free line."""
+        """Tell whether what the standard form omits leaves room for a region with an interior.
+
+        It omits equalities that bind x alone, and costs along a free line.
+        """
         equalities = self._conditions.sides.of_equalities
         systems = (
             (self._on_y[equalities], self._slacks_at_zero[equalities]),

@@ -21,7 +21,7 @@ def box_rows(lower: Array, upper: Array) -> Array:
 
 
 def heights(rows: Array, points: Array) -> Array:
-    """row @ (x, 1), for each row and each x."""
+    """Return row @ (x, 1), for each row and each x."""
     return rows[:, :-1] @ points.T + rows[:, -1:]
 
 
@@ -32,7 +32,10 @@ def is_thin(corners: Array) -> bool:
 
 
 def clip(corners: Array, rows: Array, inside: Array | None = None) -> Array:
-    """What the rows keep. A point inside shows the nearest rows, which make most others idle."""
+    """Return the part of a polygon that the rows keep.
+
+    A point inside shows the nearest rows, which make most others idle.
+    """
     if inside is not None:
         steepness = np.linalg.norm(rows[:, :-1], axis=1)
         distances = heights(rows, inside[None])[:, 0] / (steepness + ZERO)
@@ -48,7 +51,7 @@ def clip(corners: Array, rows: Array, inside: Array | None = None) -> Array:
 
 
 def outside(corners: Array, rows: Array) -> list[Array]:
-    """What `clip` removes, in convex pieces."""
+    """Return what `clip` removes, in convex pieces."""
     pieces = []
     for row in rows[heights(rows, corners).min(axis=1) < -ZERO]:
         if len(corners) and heights(row[None], corners).min() < -ZERO:
@@ -58,7 +61,7 @@ def outside(corners: Array, rows: Array) -> list[Array]:
 
 
 def _cut(corners: Array, levels: list[float]) -> Array:
-    """The part where a function with these values at the corners is not negative."""
+    """Return the part where a function with these values at the corners is not negative."""
     levels = [0.0 if abs(level) <= ZERO else level for level in levels]
     is_closed = len(corners) > 2  # an interval or a segment does not come round again
     kept = []

@@ -17,7 +17,7 @@ MOST_PIVOTS = 20_000
 
 @dataclass(frozen=True)
 class Verdict:
-    """It holds wherever rows @ (x, 1) >= 0: that the basis is optimal, or that none is."""
+    """A finding that the basis is optimal, or that none is, wherever rows @ (x, 1) >= 0."""
 
     has_optimum: bool
     rows: Array
@@ -48,7 +48,7 @@ def reoptimise(tableau: ParametricTableau, x: Array) -> Verdict:
 
 
 def _leading(vectors: Array) -> Array:
-    """Each row's first entry that is not zero."""
+    """Return each row's first entry that is not zero."""
     first = (np.abs(vectors) > ZERO).argmax(axis=1)
     return vectors[np.arange(len(vectors)), first]
 
@@ -58,7 +58,7 @@ def _is_negative(vectors: Array) -> Array:
 
 
 def _most_negative(vectors: Array) -> int | None:
-    """The lexicographically negative row that begins with the least entry."""
+    """Return the lexicographically negative row that begins with the least entry, if any."""
     negative = np.flatnonzero(_is_negative(vectors))
     if not len(negative):
         return None
@@ -66,7 +66,7 @@ def _most_negative(vectors: Array) -> int | None:
 
 
 def _least_ratio(vectors: Array, rates: Array) -> int | None:
-    """The row that first falls to zero, lexicographically, if each falls at its rate."""
+    """Return the row that first falls to zero, lexicographically, if each falls at its rate."""
     rows = np.flatnonzero(rates > LEXICOGRAPHIC_PIVOT)
     if not len(rows):
         return None

@@ -13,10 +13,11 @@ RECOMPUTE_EVERY = 100  # pivots
 
 
 class ParametricTableau:
-    """A row for each basic column and then the costs; a column for each other and then the values.
+    """A simplex tableau with the values in its last columns, and the costs in its last rows.
 
-    The values are those of b(x), by its terms in (x, 1), and of a perturbation. The costs are
-    C(x), by its terms; the preference, which breaks ties; a perturbation; and a shift.
+    Before those, it has a row for each basic column, and a column for each other. The values are
+    those of b(x), by its terms in (x, 1), and of a perturbation. The costs are C(x), by its terms;
+    the preference, which breaks ties; a perturbation; and a shift.
     """
 
     basic: Array
@@ -48,20 +49,20 @@ class ParametricTableau:
 
     @property
     def value_rows(self) -> Array:
-        """The basic values are value_rows @ (x, 1)."""
+        """The rows that give the basic values, as value_rows @ (x, 1)."""
         return self._values[:, self._terms]
 
     @property
     def cost_rows(self) -> Array:
-        """The other columns' reduced costs are cost_rows @ (x, 1)."""
+        """The rows that give the other columns' reduced costs, as cost_rows @ (x, 1)."""
         return self._reduced[:, self._terms]
 
     def values(self, at: Array) -> Array:
-        """At (x, 1), each with its perturbation."""
+        """Return the basic values at (x, 1), each with its perturbation."""
         return np.column_stack([self.value_rows @ at, self._values[:, self._terms.stop]])
 
     def reduced_costs(self, at: Array) -> Array:
-        """At (x, 1), each with its preference and its perturbation."""
+        """Return the reduced costs at (x, 1), each with its preference and its perturbation."""
         tie_breaks = self._reduced[:, self._preference : self._shift]
         return np.column_stack([self.cost_rows @ at, tie_breaks])
 

@@ -63,7 +63,7 @@ class _Walk:
         self._latest: dict[bytes, ParametricTableau] = {}
 
     def start(self) -> Tile | None:
-        """Cut off what has no optimum, until a point has one."""
+        """Find the first tile, by cutting off what has no optimum until a point has one."""
         piece = self._window
         while not polygons.is_thin(piece):
             x = _probe(piece)
@@ -127,7 +127,7 @@ def _key(basic: Array) -> bytes:
 
 
 def _place(ends: Array) -> bytes:
-    """A border's middle, which is the same from both its sides."""
+    """Return a key for a border: its middle, which is the same from both its sides."""
     middle = (ends[0] + ends[-1]) / 2
     return (middle.round(DECIMALS) + 0.0).tobytes()
 
@@ -152,7 +152,7 @@ def _borders(corners: Array, basic: Array) -> Iterator[Border]:
 
 
 def _uncovered(border: Border, rows: Array) -> list[Border]:
-    """The parts of a border beyond which the rows do not hold, as where several tiles lie."""
+    """Return the parts of a border beyond which the rows fail, as where several tiles lie."""
     if len(border.ends) == 1:
         return []
     margins = OVERLAP * border.step * np.linalg.norm(rows[:, :-1], axis=1) + 2 * ZERO

@@ -10,7 +10,7 @@ PIVOTS_PER_DIMENSION = 6  # after these, a polyhedron that is not shown to be em
 
 
 def at(functions: Array, point: Array) -> Array:
-    """Their values at the point (1, u)."""
+    """Return the functions' values at the point (1, u)."""
     flat = functions.reshape(-1, len(point))  # much faster than a stack of small products
     return (flat @ point).reshape(functions.shape[:-1])
 
@@ -33,30 +33,30 @@ class BoxRanges:
         return at(functions, self.centre) + self.spread(functions)
 
     def size(self, functions: Array) -> Array:
-        """The most that the magnitudes of their terms add up to."""
+        """Return the most that the magnitudes of each function's terms add up to."""
         return at(np.abs(functions), np.abs(self.centre) + self.radius)
 
     def on_cube(self, functions: Array) -> Array:
-        """As functions of t, where u = centre + radius t and each entry of t is in [-1, 1]."""
+        """Rewrite the functions in t, where u = centre + radius t and each t_i is in [-1, 1]."""
         on_cube = functions * self.radius
         on_cube[..., 0] = at(functions, self.centre)
         return on_cube
 
     def tangents(self, functions: Array, hessians: Array) -> Array:
-        """At the centre, of the quadratic functions that have u'(hessian)u / 2 as well."""
+        """Return the tangents at the centre of the functions plus u'(hessian)u / 2."""
         centre = self.centre[1:]
         slopes = at(hessians, centre)
         return functions + np.concatenate([-at(slopes, centre)[..., None] / 2, slopes], axis=-1)
 
     def minorants(self, functions: Array, hessians: Array) -> Array:
-        """Affine functions that are below those quadratic ones throughout."""
+        """Return affine functions that stay below the functions plus u'(hessian)u / 2."""
         radius = self.radius[1:]
         minorants = self.tangents(functions, hessians)
         minorants[..., 0] -= at(at(np.abs(hessians), radius), radius) / 2
         return minorants
 
     def may_be_least(self, functions: Array, errors: Array, is_member: Array) -> Array:
-        """Of each set of functions, the members that no other member is below throughout."""
+        """Tell which members of each set have no other member below them throughout the box."""
         is_member = is_member.copy()
         middles = np.where(is_member, at(functions, self.centre), np.inf)
         while len(sets := np.flatnonzero(np.isfinite(middles).any(axis=1))):
@@ -68,7 +68,7 @@ class BoxRanges:
         return is_member
 
     def are_empty(self, functions: Array) -> Array:
-        """For each set, whether it is proved that they are nowhere all nonnegative in the box."""
+        """Tell which sets of functions are proved to be nowhere all nonnegative in the box."""
         on_cube = self.on_cube(functions) / np.maximum(self.spread(functions), ZERO)[..., None]
         walls = cube_walls(len(self.radius) - 1)
         walls = np.broadcast_to(walls, (len(functions), *walls.shape))
@@ -76,15 +76,16 @@ class BoxRanges:
 
 
 def cube_walls(count: int) -> Array:
-    """1 + t, and then 1 - t."""
+    """Return the walls of the cube as functions: 1 + t, and then 1 - t."""
     slopes = np.concatenate([np.eye(count), -np.eye(count)])
     return np.concatenate([np.ones((len(slopes), 1)), slopes], axis=1)
 
 
 def _dual_simplex(rows: Array) -> Array:
-    """Minimise the sum of t from the cube's lowest corner, whose walls are the first rows.
+    """Tell which sets of rows the dual simplex method shows to be empty.
 
-    A set is empty if a nonnegative combination of its rows is negative all over the cube.
+    It minimises the sum of t from the cube's lowest corner, whose walls are the first rows. A set
+    is empty if a nonnegative combination of its rows is negative all over the cube.
     """
     count = rows.shape[-1] - 1
     is_empty = np.zeros(len(rows), bool)
@@ -120,7 +121,7 @@ def _dual_simplex(rows: Array) -> Array:
 
 
 def packed(functions: Array, is_kept: Array) -> Array:
-    """The kept functions of each set, padded with zeros."""
+    """Return the kept functions of each set, padded with zeros."""
     counts = is_kept.sum(axis=1)
     width = counts.max(initial=0)
     result = np.zeros((len(functions), width, functions.shape[-1]))

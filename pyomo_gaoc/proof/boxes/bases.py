@@ -83,7 +83,7 @@ def _members(part_of: Array, parts: Array, count: int) -> Array:
 
 
 class Bases:
-    """For each of some members of a group, a basis: a row of `is_active`."""
+    """A basis for each of some members of a group. Each basis is a row of `is_active`."""
 
     def __init__(self, group: Group, members: Array, is_active: Array, ranges: BoxRanges) -> None:
         self.group = group
@@ -134,7 +134,7 @@ class Bases:
         return np.where(self.is_active, 0.0, slacks)[:, : self.group.pairs]
 
     def edges(self, basis: Array, side: Array) -> tuple[Array, Array, Array]:
-        """The rates of y, the slacks and the multipliers along an edge of each of these bases.
+        """Return the rates of y, the slacks and the multipliers along an edge of each basis.
 
         An active side gains slack, and any other gains a multiplier.
         """

@@ -27,7 +27,7 @@ class Estimate:
 
 
 def range_of_u(leader: Leader, effort: Effort) -> Box:
-    """From its bounds and the leader's rows on x alone."""
+    """Return the box of u that its bounds and the leader's rows on x alone allow."""
     lower = leader.lower.copy()
     lower[leader.coupling] = -np.inf
     upper = leader.upper.copy()
@@ -53,7 +53,7 @@ class Estimator:
         self._numbers_per_region = partition.regions.numbers / max(1, len(partition.regions.part))
 
     def estimate(self, ranges: BoxRanges, rows: Array) -> Estimate:
-        """`rows` are the regions that meet a larger box."""
+        """Bound the leader's objective in a box. `rows` are the regions that meet a larger one."""
         leader = self._leader
         self._effort.counts.nodes += 1
         self._effort.spend(
@@ -77,7 +77,7 @@ class Estimator:
         return Estimate(leader.constant + minorant[0] + outcome.bound, rows, x)
 
     def _minorant(self, ranges: BoxRanges, rows: Array, by_part: ByPart) -> Array:
-        """An affine function below all but the objective's linear terms in x.
+        """Return an affine function below all of the objective but its linear terms in x.
 
         Each part's keeps the slope of its best region, so that the parts' slopes can cancel.
         """
@@ -94,7 +94,7 @@ class Estimator:
         return total
 
     def _in_rows(self, ranges: BoxRanges, rows: Array, by_part: ByPart) -> tuple[Array, Array]:
-        """The least and the most that the followers add to each coupling row."""
+        """Return the least and the most that the followers add to each coupling row."""
         shares = self._partition.regions.in_rows[rows]
         middles = at(shares, ranges.centre)
         spreads = ranges.spread(shares)

@@ -14,7 +14,7 @@ ANSWER_DECIMALS = 7  # answers that agree to so many are the same
 
 
 class ListingBudget:
-    """The work must stay in bounds, and keep bringing new answers.
+    """The limits on a listing, whose work must stay in bounds and keep bringing new answers.
 
     A degenerate part, such as a network with ties, has very many bases for each of its answers.
     """
@@ -29,7 +29,10 @@ class ListingBudget:
         self._numbers = 0
 
     def charge(self, bases: Bases, is_kept: Array, numbers: int) -> None:
-        """For a step that tried these bases, and stored so many numbers."""
+        """Charge a step that tried these bases, and stored so many numbers.
+
+        Raises Declined once the budget is spent.
+        """
         parts = bases.group.parts[bases.members]
         work = WORK_PER_LISTING_STEP + WORK_PER_LISTED_BASIS * len(parts) + bases.work
         self._effort.spend(work)

@@ -23,7 +23,10 @@ WORK_PER_HULL = 2500
 
 
 class Hull:
-    """The columns are x, then (1, t) for all the parts with one region, then the others' copies."""
+    """The linear program of the hull, for one box.
+
+    Its columns are x, then (1, t) for all the parts with one region, then the others' copies.
+    """
 
     def __init__(self, partition: Partition, ranges: BoxRanges, rows: Array) -> None:
         self._partition = partition
@@ -67,7 +70,7 @@ class Hull:
         return Estimate(leader.constant + outcome.bound, self._rows, best_x)
 
     def _by_copy(self, table: Array) -> Array:
-        """From a column of the regions' table, with an axis for the halves."""
+        """Rearrange a column of the regions' table, which has an axis for the halves, by copy."""
         shared = table[self._alone].sum(axis=(0, 1))
         return np.concatenate([shared[None], *table[self._rivals].swapaxes(0, 1)])
 
@@ -94,7 +97,7 @@ class Hull:
         return Rows(sparse.csr_array(matrix), centre, centre)
 
     def _inside(self) -> Rows:
-        """Each copy keeps to the borders that cross the box, and to the box's walls."""
+        """Return the rows that keep each copy to the box's walls, and the borders that cross it."""
         rows = np.concatenate([self._alone, np.tile(self._rivals, self._halves)])
         copy_of_row = np.concatenate([np.zeros(len(self._alone), int), 1 + np.arange(self.copies)])
         borders = self._regions.borders[rows]
@@ -114,7 +117,7 @@ class Hull:
         return Rows(matrix, np.zeros(len(copy)), np.full(len(copy), np.inf))
 
     def _sums(self) -> Rows:
-        """For each half and each part with rival regions."""
+        """Return the rows that sum the copies to (1, t), for each half of each part with rivals."""
         parts = self._regions.part[self._rivals]
         labels = np.concatenate([parts * self._halves + half for half in range(self._halves)])
         is_member = np.unique(labels)[:, None] == labels

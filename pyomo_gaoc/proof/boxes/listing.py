@@ -30,7 +30,10 @@ class Listing:
         self._budget = ListingBudget(parts, leader.values_multipliers, effort)
 
     def walk(self, group: Group, is_active: Array) -> None:
-        """From these first bases. The first parts go first, so that a hopeless one shows early."""
+        """List a group's regions, walking from these first bases.
+
+        The first parts go first, so that a hopeless one shows early.
+        """
         members = np.arange(len(group.parts))
         seen = set(_keys(members, is_active))
         step = max(1, BOXES.numbers_per_step // (1 + group.tableau_size))
@@ -78,7 +81,7 @@ class Listing:
         return bases.members[basis[edge]], is_active
 
     def _borders(self, bases: Bases) -> tuple[Array, Array, Array]:
-        """Which bases may have a region, which margins may be 0 in it, and which of those vary."""
+        """Tell which bases may have a region, which margins may be 0 in it, and which vary."""
         ranges = self._ranges
         margins = bases.margins
         tolerance = bases.tolerance[:, None]
@@ -98,7 +101,7 @@ class Listing:
     def _note_rays(
         self, bases: Bases, basis: Array, pair: Array, borders: Array, regions: Regions
     ) -> None:
-        """Nothing blocks these edges, so they are rays of optimal answers where a margin is 0."""
+        """Note the edges that nothing blocks: rays of optimal answers, where their margin is 0."""
         within_zero = -bases.margins[basis, pair, None]
         within_zero[..., 0] += bases.tolerance[basis, None]
         where = np.concatenate([borders[basis], within_zero], axis=1)
@@ -112,7 +115,7 @@ class Listing:
             np.logical_or.at(regions.may_be_priced, basis, multiplier_rates[:, :pairs] > ZERO)
 
     def _check_redundant_equalities(self, bases: Bases, is_possible: Array, borders: Array) -> None:
-        """The multiplier of such a side is free to move either way."""
+        """Follow both rays of each redundant equality, whose multiplier may move either way."""
         pairs = bases.group.pairs
         basis, equality = np.nonzero(~bases.is_active[:, pairs:] & is_possible[:, None])
         if len(basis) and self._leader.values_multipliers:

@@ -19,7 +19,7 @@ from .start import first_bases
 
 
 class Partition:
-    """It is drawn over the whole range of u, starting from the followers' answer at one x."""
+    """The regions over the whole range of u, listed from the followers' answer at one x."""
 
     def __init__(
         self,
@@ -46,7 +46,10 @@ class Partition:
         self.is_curved = bool(self.regions.hessians.any())
 
     def point(self, x: Array, choice: Array) -> Point:
-        """With each part's y from its first region in the choice, and multipliers from its last."""
+        """Return the point at x under a choice of regions.
+
+        Each part's y comes from its first region in the choice, and its multipliers from its last.
+        """
         sides = self._conditions.sides
         at_x = self.leader.point(x)
         y = np.zeros(self._conditions.problem.y_count)
@@ -61,7 +64,7 @@ class Partition:
         return Point(primal, multipliers, is_tight[sides.of_pairs])
 
     def decided(self, pattern: Pattern, rows: Array) -> Pattern:
-        """The pattern with the pairs decided on which all these regions agree."""
+        """Return the pattern with those pairs decided on which all these regions agree."""
         regions = self.regions
         starts = ByPart(regions, rows).starts
         may_be_slack = np.logical_or.reduceat(regions.may_be_slack[rows], starts)

@@ -27,7 +27,7 @@ class Foothold(NamedTuple):
 
 
 class Climber:
-    """Takes turns to find the best x for a choice, and the best choice at that x."""
+    """A local search that finds by turns the best x for a choice, and the best choice at that x."""
 
     def __init__(self, partition: Partition, context: Context) -> None:
         self._partition = partition
@@ -37,7 +37,7 @@ class Climber:
         self._matrix = partition.leader.matrix.toarray()
 
     def climb(self, box: Box, rows: Array, x: Array) -> None:
-        """From x, among the regions that meet the box. The incumbent is offered the end."""
+        """Climb from x, among the regions that meet the box, and offer the end to the incumbent."""
         leader = self._leader
         x = x.copy()
         integer = leader.columns[leader.is_integer]
@@ -67,14 +67,14 @@ class Climber:
         return self._best_x(ranges, self._choice(holding, x), x)
 
     def _choice(self, rows: Array, x: Array) -> Array | None:
-        """Of these regions, the best at x, whether or not they hold it."""
+        """Choose from these regions the best at x, whether or not they hold it."""
         by_part = ByPart(self._regions, rows)
         if len(by_part) < self._partition.parts:
             return None
         return rows[by_part.where_least(at(self._tangents(rows, x), self._leader.point(x)))]
 
     def _best_x(self, ranges: BoxRanges, choice: Array | None, near: Array) -> Foothold | None:
-        """The objective is linearised near a given x."""
+        """Return the best x for a choice, with the objective linearised at `near`."""
         if choice is None:
             return None
         leader = self._leader
@@ -102,7 +102,7 @@ class Climber:
         return Foothold(value, x, choice)
 
     def _objective(self, choice: Array, x: Array) -> tuple[float, Array]:
-        """Its value and its gradient at x."""
+        """Return the value and the gradient at x of the leader's objective, under a choice."""
         leader = self._leader
         halves = np.arange(choice.shape[1])
         total = self._regions.costs[choice, halves].sum(axis=(0, 1))
@@ -121,7 +121,7 @@ class Climber:
 
 
 def _tightest(borders: Array) -> Array:
-    """Of those with the same slopes, only the one that binds first."""
+    """Keep, of the borders with the same slopes, only the one that binds first."""
     ordered = borders[np.lexsort(borders.T)]
     is_first = np.ones(len(ordered), bool)
     is_first[1:] = (ordered[1:, 1:] != ordered[:-1, 1:]).any(axis=1)

@@ -12,7 +12,10 @@ from .scope import Leader
 
 @dataclass(frozen=True)
 class Regions:
-    """The leader's terms have an axis for the answer's halves. Short rows end in zeros."""
+    """A table of regions, in which short rows end in zeros.
+
+    The leader's terms have an axis for the answer's halves.
+    """
 
     part: Array
     is_active: Array  # which of the part's sides
@@ -55,7 +58,7 @@ class Regions:
 
     @staticmethod
     def joined(tables: list["Regions"]) -> "Regions":
-        """In the order of their parts."""
+        """Join the tables into one, with the regions in the order of their parts."""
         columns = zip(*(table._columns() for table in tables), strict=True)
         whole = Regions(*map(_stacked, columns))
         return whole.take(whole.part.argsort(kind="stable"))
@@ -68,7 +71,7 @@ class Regions:
         return Regions(*(column[rows] for column in self._columns()))
 
     def meeting(self, rows: Array, ranges: BoxRanges) -> Array:
-        """Of these regions, those with no border that shuts out the whole box."""
+        """Return those of these regions that have no border that shuts out the whole box."""
         reach = ranges.highest(self.borders[rows])
         return rows[(reach >= -self.tolerance[rows, None]).all(axis=1)]
 
@@ -91,14 +94,14 @@ class ByPart:
         self.starts = np.flatnonzero(is_first)
 
     def __len__(self) -> int:
-        """The number of parts that have a region."""
+        """Count the parts that have a region."""
         return len(self.starts)
 
     def least(self, values: Array) -> Array:
         return np.minimum.reduceat(values, self.starts)
 
     def where_least(self, values: Array) -> Array:
-        """For each part and each column of the values, the first row that has the least."""
+        """Return the first row with the least value, for each part and each column of values."""
         is_least = values <= self.least(values)[self.parts]
         return self.least(np.where(is_least, np.arange(len(values))[:, None], len(values)))
 

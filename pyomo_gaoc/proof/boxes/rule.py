@@ -36,7 +36,7 @@ class Memo:
 
 
 class BoxBranching(BranchingRule):
-    """It takes the root or nothing, and then only the nodes that it has made."""
+    """The rule that branches on boxes. It takes the root or nothing, then only its own nodes."""
 
     solves_relaxations = False
 
@@ -73,7 +73,10 @@ class BoxBranching(BranchingRule):
         return self._splitter.root(visit.pattern)
 
     def _start(self, visit: Visit, leader: Leader, ranges: BoxRanges) -> tuple[Array, Response]:
-        """An x at which all followers have an answer: the centre, or else the relaxation's."""
+        """Return an x at which all followers have an answer, and that answer.
+
+        The x is the box's centre, or else the relaxation's.
+        """
         problem = self.context.conditions.problem
         primal = np.zeros(problem.primal_count)
         primal[leader.columns] = ranges.centre[1:]
@@ -132,7 +135,7 @@ class _Splitter:
         return Memo(box, estimate, is_unchanged, memo.idle_splits)
 
     def _sharpen(self, visit: Visit, memo: Memo) -> None:
-        """Halving has stopped dropping regions, so turn to their hull."""
+        """Bound a box by the hull of its regions, and climb, once halving drops none of them."""
         estimate = memo.estimate
         hull = Hull(self._partition, BoxRanges(memo.box), estimate.rows)
         if hull.copies <= BOXES.most_copies:
@@ -145,7 +148,7 @@ class _Splitter:
             self._climber.climb(box, estimate.rows, estimate.x)
 
     def _entry_to_split(self, memo: Memo) -> int | None:
-        """The entry of u that does most to carry the box across borders."""
+        """Return the entry of u that does most to carry the box across borders."""
         ranges = BoxRanges(memo.box)
         radius = ranges.radius[1:]
         can_split = radius > BOXES.narrowest * (1 + np.abs(ranges.centre[1:]))
@@ -171,7 +174,7 @@ class _Splitter:
         return Box(box.lower, upper), Box(lower, box.upper)
 
     def _handed_over(self, root: Pattern, memo: Memo) -> Pattern:
-        """All that the box decides, as a pattern for the other rules."""
+        """Return all that the box decides, as a pattern for the other rules."""
         problem = self._context.conditions.problem
         lower, upper = self._leader.bounds(memo.box)
         narrowed = replace(

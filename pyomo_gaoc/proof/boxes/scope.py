@@ -27,7 +27,7 @@ class Half:
 
 
 class Leader:
-    """Its objective and rows, as terms in x alone and terms in each half of the answer."""
+    """The leader's objective and rows, as terms in x alone and terms in each half of the answer."""
 
     def __init__(self, structure: Structure) -> None:
         conditions = structure.conditions
@@ -66,11 +66,11 @@ class Leader:
         return len(self.halves) > 1
 
     def point(self, x: Array) -> Array:
-        """(1, u)."""
+        """Return (1, u) for this x."""
         return np.concatenate([[1.0], x[self.columns]])
 
     def bounds(self, box: Box) -> tuple[Array, Array]:
-        """Of x and the rows, with u in this box."""
+        """Return the bounds of x and of the rows, with u in this box."""
         lower = self.lower.copy()
         lower[self.columns] = box.lower
         upper = self.upper.copy()
@@ -78,7 +78,7 @@ class Leader:
         return lower, upper
 
     def rounded(self, box: Box) -> Box:
-        """With whole limits for the integer entries."""
+        """Return the box with whole limits for its integer entries."""
         lower = box.lower.copy()
         upper = box.upper.copy()
         round_inwards(lower, upper, self.is_integer, FEASIBILITY)
@@ -87,12 +87,12 @@ class Leader:
         return Box(lower, upper)
 
     def affine(self, constants: Array, on_x: Sparse) -> Array:
-        """constants + on_x @ x, as functions of u."""
+        """Return constants + on_x @ x, as functions of u."""
         return np.c_[constants, on_x[:, self.columns].toarray()]
 
 
 def _leader_rows(conditions: Conditions) -> Sparse:
-    """On (x, y, m), even where the multipliers are not columns of the program."""
+    """Return the leader's rows on (x, y, m), even where the program has no columns for m."""
     padding = sparse.eye_array(
         conditions.program.width, conditions.to_columns.shape[1], format="csr"
     )

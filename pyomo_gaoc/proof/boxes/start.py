@@ -16,7 +16,10 @@ PIVOTS_PER_PAIR = 10
 def first_bases(
     group: Group, answer: Response, point: Array, ranges: BoxRanges, effort: Effort
 ) -> Array:
-    """Which sides are active. The answer suggests them, and criss-cross pivots mend the rest."""
+    """Tell which sides are active in an optimal basis of each part, at the point.
+
+    The answer suggests them, and criss-cross pivots mend the rest.
+    """
     priority = np.ones(group.sides.shape)
     priority += answer.slacks[group.sides] <= ZERO
     priority += answer.multipliers[group.sides] > ZERO
@@ -49,7 +52,10 @@ def first_bases(
 
 
 def _independent_sides(on_y: Array, priority: Array) -> Array:
-    """As many as there are columns, by Gram-Schmidt: the highest priority, then the most new."""
+    """Choose as many independent sides as there are columns, by Gram-Schmidt.
+
+    The highest priority goes first, and then the side that is most new.
+    """
     each = np.arange(len(on_y))
     is_chosen = np.zeros(priority.shape, bool)
     rest = on_y / np.maximum(np.linalg.norm(on_y, axis=2, keepdims=True), ZERO)

@@ -22,7 +22,7 @@ LEAD = 1 * WORK_PER_SECOND
 
 @dataclass(frozen=True)
 class Backlog(Divisible):
-    """The memo of a node: what is left of it."""
+    """The memo of a node: the branches of it that are left."""
 
     branches: list[Branch]
 
@@ -77,7 +77,11 @@ class FlipBranching(BranchingRule):
         return [rest, *children]
 
     def _advance(self, queue: deque[Branch], visit: Visit) -> list[Array]:
-        """Breadth first: small sets raise the incumbent early, and rule out the most supersets."""
+        """Split branches for one visit, and return the sets that are left open.
+
+        It goes breadth first: small sets raise the incumbent early, and rule out the most
+        supersets.
+        """
         enumeration = self._enumeration
         enumeration.open_sets = []
         end = self._effort.counts.work + visit.work

@@ -31,7 +31,11 @@ class Cubes:
         self._added = 0
 
     def add(self, flipped: Array, pinned: Array) -> None:
-        """The first half stays, since those cubes come from near the root. The rest take turns."""
+        """Add the cube of the sets that agree with this one on the pinned flips.
+
+        The first half of the store stays, since those cubes come from near the root. The rest take
+        turns.
+        """
         kept = MOST_CUBES // 2
         place = self._added if self._added < kept else kept + self._added % kept
         self._on[place] = pinned & flipped

@@ -55,7 +55,7 @@ class Enumeration:
         return self._children(branch, free, costliest_first)
 
     def _escapes(self, flipped: Array, free: Array, survey: Survey) -> Array:
-        """Free flips of which any better superset has one."""
+        """Return free flips of which any better superset has one."""
         escapes = survey.escapes
         if not self._budget.allows(flipped):
             repairs = self._budget.repairs(flipped) & free
@@ -69,7 +69,7 @@ class Enumeration:
         return escapes & free
 
     def _close_last_flips(self, flipped: Array, pending: Array) -> None:
-        """One answer often serves for many of them."""
+        """Examine the pending flips that use up the budget. One answer often serves for many."""
         for flip in pending.nonzero()[0].tolist():
             if not pending[flip]:
                 continue
@@ -81,7 +81,10 @@ class Enumeration:
                 pending &= pinned
 
     def _look_ahead(self, flipped: Array, free: Array, pending: Array) -> tuple[Array, Array]:
-        """The free flips that are not hopeless, and the followers' cost after the pending ones."""
+        """Return the free flips that are not hopeless, and the costs after the pending ones.
+
+        The costs are the followers'.
+        """
         free = free.copy()
         costs = np.full(len(free), -math.inf)
         for flip in pending.nonzero()[0].tolist():
@@ -114,7 +117,10 @@ class Enumeration:
         return children
 
     def _parts(self, branch: Branch, free: int, children: int) -> Array:
-        """A child with n free flips and d to go holds about n ** d sets."""
+        """Guess each child's part of the branch's weight.
+
+        A child with n free flips and d to go holds about n ** d sets.
+        """
         depth = max(self._budget.flips_left(branch.flipped) - 1, 1)
         sizes = (1 - np.arange(children) / free) ** depth
         done = (1 + children) ** -depth  # by looking ahead

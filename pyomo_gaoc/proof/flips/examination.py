@@ -44,7 +44,10 @@ class Examiner:
         self._cached_floor = lru_cache(KEPT_FLOORS)(self._solve_floor)
 
     def examine(self, flipped: Array, parent: Array, has_supersets: bool) -> Finding:
-        """The parent is a subset, which the next sets to be examined are likely to share."""
+        """Try to rule out a set of flips, and with it as many others as can be.
+
+        The parent is a subset, which the next sets to be examined are likely to share.
+        """
         followers = self._followers
         if self._floor(self._nothing) == math.inf:
             return Finding(self._nothing)
@@ -88,7 +91,7 @@ class Examiner:
         return bound
 
     def _floor(self, flipped: Array) -> float:
-        """Over all supersets."""
+        """Return the floor of the followers' cost, over all supersets of these flips."""
         return self._cached_floor(flipped.tobytes(), self._incumbent.cutoff)
 
     def _solve_floor(self, flipped: bytes, cutoff: float) -> float:

@@ -59,7 +59,7 @@ class FlippedLeader:
         self.flips_only_restrict = not helps.any()
 
     def best_tie(self, flipped: Array, answer: Outcome) -> tuple[float, Array | None]:
-        """The least objective over the followers' optimal face, and the (x, y) that has it."""
+        """Return the least objective over the followers' optimal face, and its (x, y)."""
         lower, upper = self._followers.bounds(flipped)
         is_held = np.abs(answer.slopes) > ZERO
         held = answer.values.clip(lower, upper)[is_held]
@@ -76,18 +76,18 @@ class FlippedLeader:
         return bound, primal
 
     def bound_on_supersets(self, flipped: Array, followers_cost: float) -> float:
-        """Over those under which the followers can keep their cost this low."""
+        """Bound the objective over the supersets under which the followers can pay this little."""
         most = followers_cost + ZERO * (1 + abs(followers_cost))
         found = self._solve(self._objective, *self._loosest(flipped), most_cost=most)
         return found.bound + self._least_from_flips(flipped)
 
     def floor(self, flipped: Array, cutoff: float) -> float:
-        """The least that the followers pay at a superset whose objective is below the cutoff."""
+        """Return the least that the followers pay at a superset that beats the cutoff."""
         least = self._least_below(self._followers_cost, flipped, cutoff)
         return least - ZERO * (1 + abs(least)) if math.isfinite(least) else least
 
     def ceiling(self, flipped: Array, cutoff: float) -> float:
-        """The most, likewise."""
+        """Return the most that the followers pay at a superset that beats the cutoff."""
         most = -self._least_below(-self._followers_cost, flipped, cutoff)
         return most + LP_FEASIBILITY * (1 + abs(most)) if math.isfinite(most) else most
 
@@ -96,7 +96,7 @@ class FlippedLeader:
         return self._solve(cost, *self._loosest(flipped), most_objective=most).bound
 
     def _loosest(self, flipped: Array) -> tuple[Bounds, Bounds]:
-        """Over all supersets: the followers' bounds, and the least and most shift of each row."""
+        """Return the followers' bounds and the range of each row's shift, over all supersets."""
         middle = self._row_effects @ np.where(flipped, 1.0, 1 / 2)
         reach = abs(self._row_effects) @ np.where(flipped, 0.0, 1 / 2)
         return self._followers.loosest_bounds(flipped), (middle - reach, middle + reach)
