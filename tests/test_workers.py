@@ -20,6 +20,8 @@ from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.run import dispatch, workers
 from pyomo_gaoc.run.processes import LocalProcess
 from tests.models import HARD, bard, ending, reference, solve
+from tests.test_binary_leaders import parallel_plants
+from tests.test_boxes import shops
 
 SHAPE = ("quadratic", 10, 40, 24)
 SHORT_TASKS = {"ALONE": 0, "START_UP": 0, "COLD_TASK": 20_000, "COLD_TASK_PER_NONZERO": 0}
@@ -214,3 +216,11 @@ def test_the_budget_of_individuals_is_shared():
 def test_an_easy_model_starts_no_worker(monkeypatch):
     monkeypatch.setattr(LocalProcess, "submit", None)
     assert ending(solve(bard(), workers=2)) == "optimal"
+
+
+@pytest.mark.parametrize("build", [lambda: parallel_plants(30, 4), lambda: shops(4)[0]])
+def test_workers_beside_a_rule_with_a_head_start(build):
+    alone = solve(build()).solver
+    with mock.patch.multiple(workers, **SHORT_TASKS), ThreadPoolExecutor(1) as executor:
+        results = solve(build(), executor=executor)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(alone.objective))

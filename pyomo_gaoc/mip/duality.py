@@ -17,7 +17,7 @@ from ..problem.integers import binaries
 from ..problem.sides import Sides
 
 
-class StrongDuality:
+class DualityRows:
     """The rows of strong duality on (w, products), where w = (x, y, m) lies within `ranges`."""
 
     def __init__(self, problem: Bilevel, sides: Sides, ranges: Intervals) -> None:

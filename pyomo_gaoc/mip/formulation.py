@@ -24,7 +24,7 @@ from ..problem.point import Point
 from ..problem.program import Program
 from ..reductions.conditions import Conditions
 from ..reductions.opposition import opposition
-from .duality import StrongDuality
+from .duality import DualityRows
 from .ladders import ladder_rows
 from .lattice import Lattice, value_lattice
 from .networks import Network
@@ -66,7 +66,7 @@ class Formulation:
         self._bounds[conditions.layout.multipliers].narrow(multipliers)
         round_inwards(self._bounds.lower, self._bounds.upper, problem.integer, RANGE_MARGIN)
 
-        self._duality = StrongDuality(problem, sides, self._bounds[conditions.layout.columns])
+        self._duality = DualityRows(problem, sides, self._bounds[conditions.layout.columns])
         self._opposition = None
         if opposition in self._plan and self._duality.has_exact_dual_values():
             self._opposition = context.structure.opposition

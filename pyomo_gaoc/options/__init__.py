@@ -165,22 +165,22 @@ class Options:
     workers: int | None = _option(
         None,
         _count(1, 1024),
-        "Islands, each in a process of its own. By default 1, or 2 with an `executor`.",
+        "Cores to use, each with a process. By default 1, or 2 with an `executor`.",
     )
     executor: Executor | None = _option(
         None,
         _accepting("a concurrent.futures.Executor", lambda value: hasattr(value, "submit")),
-        "A `concurrent.futures.Executor` to run the islands on, in place of local processes.",
+        "A `concurrent.futures.Executor` for the workers' turns, in place of local processes.",
     )
     tee: list[TextIO] | None = _option(
         None,
         Check("True or False, a text stream, a logger, or a list of them", _streams),
-        "True prints a progress table. A text stream, a logger or a list of them receives it.",
+        "True prints the log. A text stream, a logger or a list of them receives it.",
     )
     logfile: str | None = _option(
         None,
         _accepting("a path", lambda value: isinstance(value, str | os.PathLike)),
-        "Write the progress table to this file.",
+        "Write the log to this file.",
     )
     report_timing: bool = _option(
         False, BOOLEAN, "Print the seconds taken to read the model, to solve it and to load it."

@@ -108,7 +108,7 @@ class BranchingRule(ABC):
     def __init__(self, context: Context) -> None:
         self.context = context
 
-    def lead(self) -> float:
+    def head_start(self) -> float:
         """Return the work for which the nodes with its memo give better points than a search."""
         return 0.0
 

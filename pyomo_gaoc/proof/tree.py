@@ -26,7 +26,7 @@ class Tree:
         self._rules: dict[str, BranchingRule] = {
             entry.name: entry.mechanism(context) for entry in rules
         }
-        self.lead = max((rule.lead() for rule in self._rules.values()), default=0.0)
+        self.head_start = max((rule.head_start() for rule in self._rules.values()), default=0.0)
         self._nodes_in_dive = 0
 
     def advance(self, work: float = SHORT_VISIT) -> None:

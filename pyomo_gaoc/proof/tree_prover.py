@@ -17,7 +17,7 @@ LONG_SPLIT = 0.05 * WORK_PER_SECOND
 # After its trial, there is hope only while it keeps the pace that ends at the horizon.
 TRIAL = 1 * WORK_PER_SECOND
 DIVING_TRIAL = 10 * WORK_PER_SECOND  # dives show little progress at first
-HEAD_START = 5 * WORK_PER_SECOND
+GRACE = 5 * WORK_PER_SECOND
 HORIZON = 1000 * WORK_PER_SECOND
 LEAST_PROGRESS = 1e-3
 TAIL = 2  # its last nodes are its hardest, so it needs this multiple of its work more
@@ -25,7 +25,7 @@ LONGEST_WITHOUT_BOUND = 3 * WORK_PER_SECOND
 
 # Its least share of the work, where it finds points itself
 DIVING_SHARE = 0.8
-LEADING_SHARE = 1.0  # while a rule leads
+HEAD_START_SHARE = 1.0  # during a rule's head start
 
 NODES_PER_LOAN = 64
 
@@ -82,8 +82,10 @@ class TreeProver(Prover):
         return min(self._pace.work_to_reach(1.0) + TAIL * spent, HORIZON)
 
     def least_share(self, spent: float) -> float:
-        if spent < self._tree.lead and (not self._has_begun or self._tree.frontier.has_memos()):
-            return LEADING_SHARE
+        if spent < self._tree.head_start and (
+            not self._has_begun or self._tree.frontier.has_memos()
+        ):
+            return HEAD_START_SHARE
         return DIVING_SHARE if self._only_dives and not self._is_hopeless() else 0.0
 
     def may_finish(self, spent: float) -> bool:
@@ -110,7 +112,7 @@ class TreeProver(Prover):
     def _is_hopeless(self) -> bool:
         work = self.context.effort.counts.work
         trial = DIVING_TRIAL if self._only_dives else TRIAL
-        due = max(LEAST_PROGRESS, (work - HEAD_START) / HORIZON)
+        due = max(LEAST_PROGRESS, (work - GRACE) / HORIZON)
         return work > trial and self._tree.frontier.progress < due
 
     def _begin(self) -> None:

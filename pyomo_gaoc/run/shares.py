@@ -123,4 +123,6 @@ class Shares:
 
 def _scaled(weights: dict[str, float], total: float) -> dict[str, float]:
     whole = sum(weights.values())
+    if not whole:
+        return {name: total / len(weights) for name in weights}
     return {name: total * weight / whole for name, weight in weights.items()}

@@ -31,8 +31,8 @@ from ..reductions.elimination import remove_constants
 from ..reductions.lifting import lifted
 from ..reductions.magnification import magnified
 from ..reductions.opposition import opposition
-from ..search.attacks import CutOffAnswers
 from ..search.crossings import CrossCosts, CrossRows, SwapTies
+from ..search.cutting_off import CutOffAnswers
 from ..search.first_point import FirstPoint
 from ..search.guided import GuidedSearch
 from ..search.integer_moves import LeapIntegers

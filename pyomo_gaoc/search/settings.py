@@ -64,7 +64,7 @@ class Settings:
     slope_noise: float = 0.1  # the deviation of the logarithm of each slope, in a leap
 
     # Binary leaders
-    attack_rounds: int = 10  # guesses and answers, in one jump
+    guess_rounds: int = 10  # guesses and answers, in one jump
     kept_answers: int = 200
     target_decades: Range = (-2.0, 0.0)  # above the highest cost, relative to the costs' spread
     guess_steps: int = 10  # each drops some flips, and spends the budget again

@@ -40,9 +40,9 @@ def _visit(dive: Dive, leader: Tableau, followers: Tableau) -> Pause:
             return Pause.HANDED_OVER
         restore(leader, node["level"], level)
         impose_top_node(dive, leader)
-        bound, is_settled = relax(dive, leader)
+        bound, is_done = relax(dive, leader)
         node["bound"] = max(node["bound"], bound)
-        if not is_settled:
+        if not is_done:
             return Pause.HANDED_OVER
     if stack.is_cut_off(dive, node["bound"]):
         tally["open"] -= 1

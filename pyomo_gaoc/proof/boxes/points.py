@@ -26,7 +26,7 @@ class Foothold(NamedTuple):
     choice: Array
 
 
-class Climber:
+class BoxClimber:
     """A local search that finds by turns the best x for a choice, and the best choice at that x."""
 
     def __init__(self, partition: Partition, context: Context) -> None:

@@ -16,7 +16,7 @@ from .affine import BoxRanges, at
 from .bounds import Estimate, Estimator, range_of_u
 from .hull import Hull
 from .partition import Partition
-from .points import Climber
+from .points import BoxClimber
 from .scope import Declined, Leader
 from .settings import BOXES
 
@@ -45,8 +45,11 @@ class BoxBranching(BranchingRule):
         self._has_seen_a_node = False
         self._splitter: _Splitter | None = None
 
-    def lead(self) -> float:
-        return BOXES.lead + BOXES.lead_per_nonzero * self.context.conditions.program.matrix.nnz
+    def head_start(self) -> float:
+        return (
+            BOXES.head_start
+            + BOXES.head_start_per_nonzero * self.context.conditions.program.matrix.nnz
+        )
 
     def branch(self, visit: Visit) -> list[Node] | None:
         if self._splitter and isinstance(visit.node.memo, Memo):
@@ -96,7 +99,7 @@ class _Splitter:
         self._whole = whole
         self._context = context
         self._bounds = Estimator(partition, context.effort)
-        self._climber = Climber(partition, context)
+        self._climber = BoxClimber(partition, context)
         self._visits = 0
         self._most_idle_splits = BOXES.most_idle_splits
         if not context.conditions.program.objective.is_linear:

@@ -8,8 +8,8 @@ from ...numerics.effort import WORK_PER_SECOND
 @dataclass(frozen=True)
 class BoxSettings:
     # For how long the searches wait
-    lead: float = 2 * WORK_PER_SECOND
-    lead_per_nonzero: float = 400
+    head_start: float = 2 * WORK_PER_SECOND
+    head_start_per_nonzero: float = 400
 
     # When the listing of regions gives up
     most_work: float = 10 * WORK_PER_SECOND

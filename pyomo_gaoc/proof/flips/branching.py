@@ -17,7 +17,7 @@ from .enumeration import Branch, Enumeration
 
 BYTES_PER_BRANCH = 300  # of Python's objects, beside the arrays' data
 LONGEST_QUEUE = 2000  # beyond this it goes depth first, to save memory
-LEAD = 1 * WORK_PER_SECOND
+HEAD_START = 1 * WORK_PER_SECOND
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class FlipBranching(BranchingRule):
     def _enumeration(self) -> Enumeration:
         return Enumeration(self.context, self._flips)
 
-    def lead(self) -> float:
-        return LEAD
+    def head_start(self) -> float:
+        return HEAD_START
 
     def branch(self, visit: Visit) -> list[Node] | None:
         lower = visit.pattern.integer_lower[self._positions]

@@ -65,7 +65,7 @@ class CutOffAnswers(Operator):
         answers = self.island.memory(self, Answers)
         flipped = self.flipped(parent)
         best = None
-        for _ in range(SETTINGS.attack_rounds):
+        for _ in range(SETTINGS.guess_rounds):
             if answers.costs:
                 flipped = self._best_guess(answers, flipped)
             answer = self.followers.solve(flipped)
