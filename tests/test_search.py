@@ -100,7 +100,7 @@ def test_leader_rows_that_few_bases_meet():
 
 
 @pytest.mark.parametrize("seed", [1, 3])
-def test_integer_leaps_reach_the_optimum_of_a_network_too_large_to_enumerate(seed):
+def test_the_search_reaches_the_optimum_of_a_network_too_large_to_enumerate(seed):
     exact = min_cut.build(interdiction_model(250, seed=seed))
     pyo.SolverFactory("highs").solve(exact)
     optimum = pyo.value(exact.leader.throughput)

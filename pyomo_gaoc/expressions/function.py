@@ -1,6 +1,6 @@
 """A function of the leader's: its objective, or the body of a nonlinear constraint."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Function:
     hessian: Sparse | None = None
     terms: WeightedSteps = ()
     arguments: Sparse = None
-    offsets: Sparse = None
+    offsets: Array = field(default_factory=lambda: np.zeros(0))
     tape: Tape = ()  # of the terms
 
     @property

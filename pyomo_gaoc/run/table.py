@@ -35,7 +35,6 @@ from ..search.crossings import CrossCosts, CrossRows, SwapTies
 from ..search.cutting_off import CutOffAnswers
 from ..search.first_point import FirstPoint
 from ..search.guided import GuidedSearch
-from ..search.integer_moves import LeapIntegers
 from ..search.jumps import FollowLead, Scan, Shake, Soften, TowardsMate, TowardsVertex
 from ..search.paper import PaperSearch
 from ..search.penalty_path import PenaltyPath
@@ -92,7 +91,6 @@ TABLE = Plan(
         Entry("cross rows", CrossRows, CONTINUOUS, S.free_x_in_rows),
         Entry("cross costs", CrossCosts, CONTINUOUS, S.free_x_in_costs),
         Entry("swap ties", SwapTies, CONTINUOUS, S.leader_moves_multipliers),
-        Entry("leap integers", LeapIntegers, CONTINUOUS, S.has_integers),
     ),
     # Mutations. Each gets work in proportion to its recent successes.
     jumps=(

@@ -1,17 +1,15 @@
-"""Changes to the leader's integer variables that keep the rows on those variables alone."""
+"""A rounding of the leader's integer variables that keeps the rows on those variables alone."""
 
 import numpy as np
 
-from ..backends.linear import LinearProgram
 from ..numerics.arrays import Array
-from ..numerics.effort import Effort
 from ..numerics.tolerances import FEASIBILITY, NEARLY_WHOLE
 from ..problem.bilevel import Bilevel, Rows
 from .settings import SETTINGS
 
 
 class Integers:
-    def __init__(self, problem: Bilevel, effort: Effort, random: np.random.Generator) -> None:
+    def __init__(self, problem: Bilevel, random: np.random.Generator) -> None:
         self._random = random
         self._lower = problem.lower[problem.integer]
         self._upper = problem.upper[problem.integer]
@@ -20,7 +18,6 @@ class Integers:
             on_integers = Rows(rows.matrix[:, problem.integer], rows.lower, rows.upper)
             is_alone = np.diff(on_integers.matrix.indptr) == np.diff(rows.matrix.indptr)
             self._rows = on_integers.take(is_alone)
-            self._lp = LinearProgram(self._rows.matrix, effort)
 
     def rounded(self, values: Array) -> Array:
         """Round each value, upwards with the probability of its fraction, and repair the rows."""
@@ -28,14 +25,6 @@ class Integers:
             return values
         chance = self._random.uniform(NEARLY_WHOLE, 1 - NEARLY_WHOLE, len(values))
         return self._repaired(np.floor(values + chance).clip(self._lower, self._upper))
-
-    def leapt(self, values: Array, slopes: Array) -> Array:
-        """Return the values after a step in all of them, to where the slopes promise most."""
-        cost = slopes * self._random.lognormal(0, SETTINGS.slope_noise, len(slopes))
-        lower = np.concatenate([np.maximum(self._lower, values - 1), self._rows.lower])
-        upper = np.concatenate([np.minimum(self._upper, values + 1), self._rows.upper])
-        found = self._lp.solve(cost, lower, upper, slopes=False)
-        return self.rounded(found.values[: len(values)] if found.solved else values)
 
     def _repaired(self, values: Array) -> Array:
         """Move a random variable of a random broken row by 1, until no row is broken."""

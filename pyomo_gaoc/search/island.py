@@ -33,7 +33,7 @@ class Island:
         self.population = state.population
         self.experience = state.experience
         self.random = state.population.random
-        self.integers = Integers(context.problem, context.effort, self.random)
+        self.integers = Integers(context.problem, self.random)
         self.neighbours = Neighbours(context, self.integers)
         self.relaxation = Relaxation(context.conditions, context.effort, self.random)
 

@@ -61,7 +61,6 @@ class Settings:
 
     # Integer variables
     most_repairs: int = 200  # steps of 1 to meet the rows on the integers alone
-    slope_noise: float = 0.1  # the deviation of the logarithm of each slope, in a leap
 
     # Binary leaders
     guess_rounds: int = 10  # guesses and answers, in one jump
