@@ -1,5 +1,6 @@
 """The rule that runs the enumeration, a visit at a time."""
 
+import math
 import sys
 from collections import deque
 from collections.abc import Iterable
@@ -18,6 +19,7 @@ from .enumeration import Branch, Enumeration
 BYTES_PER_BRANCH = 300  # of Python's objects, beside the arrays' data
 LONGEST_QUEUE = 2000  # beyond this it goes depth first, to save memory
 HEAD_START = 1 * WORK_PER_SECOND
+MOST_SETS_FOR_A_HEAD_START = 1e7  # with more, its small sets are far from the best
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,10 @@ class FlipBranching(BranchingRule):
         return Enumeration(self.context, self._flips)
 
     def head_start(self) -> float:
-        return HEAD_START
+        count = len(self._flips.columns)
+        depth = self._flips.budget.flips_left(np.zeros(count, bool))
+        sets = math.comb(count, int(np.clip(depth, 0, count / 2)))
+        return HEAD_START if sets <= MOST_SETS_FOR_A_HEAD_START else 0.0
 
     def branch(self, visit: Visit) -> list[Node] | None:
         lower = visit.pattern.integer_lower[self._positions]
