@@ -31,6 +31,7 @@ RANDOM_SHAPES = (
     ("linear", 12, 96, 48),
     ("linear", 20, 160, 80),
     ("linear", 20, 180, 90),
+    ("linear", 20, 200, 100),
     ("linear", 50, 300, 150),
     ("quadratic", 30, 120, 72),
     ("parametric", 20, 130, 50),

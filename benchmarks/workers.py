@@ -10,12 +10,12 @@ from benchmarks.harness.tables import Row, grouped, print_table
 from benchmarks.solvers import gaoc
 from benchmarks.suite import FOLDER_HELP, every_model
 
-# The longest proofs of the other benchmarks, and a size beyond the hardest random one
+# The longest proofs of the other benchmarks, and larger sizes of two kinds
 MODELS = (
     "linear-20-160-80@3",
     "linear-20-180-90",
-    "linear-20-180-90@2",
     "linear-20-180-90@3",
+    "linear-20-200-100@2",
     "unscaled-100-2",
     "sparse-200-1",
     "bil75_25_50_50",
@@ -24,6 +24,7 @@ MODELS = (
     "path-10",
     "path-10@2",
     "wide-integers-20",
+    "grid-24-k4",
     "genome-k1",
     "three-prices-365",
 )
