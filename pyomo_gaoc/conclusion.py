@@ -117,9 +117,12 @@ def _with_point(
         message = f"A verified point, not proved optimal, since {STOP_CAUSES[reason]}."
     conclusion = Conclusion(ending, reason, message, bound, value, verified)
     if isinstance(run, PessimisticRun) and run.is_beside_a_tie(value):
+        tie = "stops just short of a tie that would go against the leader"
+        if ending is not Ending.optimal:
+            return conclusion.adding(f"It {tie}.")
         return conclusion.adding(
-            "The best value is not attained, so the point stops just short of a tie that would go "
-            "against the leader, within the gap tolerance of the bound."
+            f"The best value is not attained, so the point {tie}, within the gap tolerance of "
+            "the bound."
         )
     return conclusion
 

@@ -133,7 +133,7 @@ def _run(
     with open_log(options.tee, options.logfile) as log:
         is_pessimistic = options.ties == "pessimistic"
         reductions = translation.corrections + translation.reductions
-        log.open(plan_lines(reductions, job.plan(), is_pessimistic))
+        log.open(plan_lines(reductions, job.plan(), is_pessimistic, cores))
         history = History(started, translation.objective, log.show)
         kind = PessimisticRun if is_pessimistic else Run
         run = kind(job, effort, history.observe)

@@ -11,7 +11,7 @@ TITLES = ("work", "points", "bound")
 WIDTHS = (6, 6, 9)
 
 
-def plan_lines(reductions: list[str], plan: Plan, is_pessimistic: bool) -> list[str]:
+def plan_lines(reductions: list[str], plan: Plan, is_pessimistic: bool, cores: int) -> list[str]:
     sections = {
         "Reductions": reductions,
         "Engines": [entry.name for entry in plan.searches + plan.provers],
@@ -19,6 +19,7 @@ def plan_lines(reductions: list[str], plan: Plan, is_pessimistic: bool) -> list[
         "Rules": [entry.name for entry in plan.rules],
         "Rules for ties": [entry.name for entry in plan.tie_rules if is_pessimistic],
         "Tightenings": [entry.name for entry in plan.tightenings],
+        "Cores": [str(cores)] if cores > 1 else [],
     }
     return [f"{title}: {', '.join(names)}" for title, names in sections.items() if names]
 

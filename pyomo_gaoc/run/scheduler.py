@@ -37,10 +37,12 @@ class Scheduler:
         work_before = self._effort.counts.work
         value_before = context.incumbent.value
         with self._effort.charging(name):
-            self.core.engines[name].take_turn(self.turn_work())
-            context.note_bound(self.core.bound())
+            try:
+                self.core.engines[name].take_turn(self.turn_work())
+            finally:  # the clock may end the run
+                context.note_bound(self.core.bound())
         work = self._effort.counts.work - work_before
-        self.debit(name, work)
+        self.debit(name, work or SHORTEST_TURN)  # or an idle engine would get every turn
         self.shares.note_turn(name, work, value_before)
         return True
 

@@ -150,6 +150,8 @@ def plan_for_run(structure: S, guided: bool = True, prove: bool = True) -> Plan:
     plan = replace(TABLE, scalings=(), reductions=())
     if not guided:
         plan = replace(plan, searches=(PAPER,), moves=(), jumps=())
+    if not (guided or prove):
+        plan = replace(plan, tightenings=())
     if not prove:
         plan = replace(plan, provers=(), rules=(), tie_rules=())
     return plan.where(lambda entry: entry.suits(structure))
