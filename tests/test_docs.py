@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from pyomo_gaoc.options import Options
+from pyomo_gaoc.run.table import PAPER, TABLE
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -63,3 +64,9 @@ def options_table():
 
 def test_the_options_table_is_the_declared_one():
     assert options_table() in (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+
+
+def test_each_name_in_the_log_is_explained():
+    page = " ".join((ROOT / "docs" / "how-it-works.md").read_text(encoding="utf-8").lower().split())
+    names = {entry.name for entry in (*TABLE.entries(), PAPER)}
+    assert not {name for name in names if name.lower() not in page}

@@ -1,12 +1,13 @@
 """The table's gates, the scheduler's shares and the ledger's accounts."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from pyomo_gaoc.numerics.effort import Effort
+from pyomo_gaoc.numerics.effort import Effort, Stop, StopReason
 from pyomo_gaoc.plan.engine import Prover
 from pyomo_gaoc.plan.entries import Entry
 from pyomo_gaoc.plan.structure import Structure
@@ -97,3 +98,44 @@ def test_an_account_includes_those_that_it_called():
     accounts = effort.ledger.accounts
     totals = {path: (each.work, each.points, each.bound_rise) for path, each in accounts.items()}
     assert totals == {("engine",): (3, 1, 4), ("engine", "rule"): (2, 1, 4)}
+
+
+def test_a_bound_is_credited_though_the_clock_ends_its_turn(monkeypatch, capsys):
+    class Late(Prover):
+        proved = -np.inf
+
+        def take_turn(self, work):
+            self.proved = self.context.incumbent.value
+            self.context.effort.spend(work)
+            if self.context.incumbent.points:
+                raise Stop(StopReason.TIME_LIMIT)
+
+        def bound(self):
+            return self.proved if self.proved < np.inf else -np.inf
+
+        def work_to_finish(self, spent):
+            return 0.0
+
+    monkeypatch.setattr(table, "TABLE", replace(table.TABLE, provers=(Entry("late", Late),)))
+    solve(reference("linear", 12, 96, 48)[0], tee=True)
+    (account,) = re.findall(r"^late .*", capsys.readouterr().out, re.M)
+    assert account.split()[-1] != "-"
+
+
+def test_an_engine_that_does_no_work_does_not_hold_the_turn(monkeypatch):
+    class Idle(Prover):
+        def take_turn(self, work):
+            turns.append(work)
+            assert len(turns) < 10_000
+
+        def bound(self):
+            return -np.inf
+
+        def work_to_finish(self, spent):
+            return 0.0
+
+    turns = []
+    provers = (Entry("idle", Idle), *table.TABLE.provers)
+    monkeypatch.setattr(table, "TABLE", replace(table.TABLE, provers=provers))
+    assert ending(solve(reference("linear", 12, 96, 48)[0])) == "optimal"
+    assert turns
