@@ -27,6 +27,7 @@ def _second_follower(m, x, y):
     m.two.y = pyo.Var(bounds=(0, 1))
     m.one.cost = pyo.Objective(expr=m.one.y)
     m.two.cost = pyo.Objective(expr=m.two.y)
+    m.one.bad = pyo.Constraint(expr=m.two.y + m.one.y <= 1)
     m.two.bad = pyo.Constraint(expr=m.two.y >= m.one.y)
     m.follower.cost.deactivate()
 
@@ -66,14 +67,8 @@ FAULTS = {
     r"'follower.bad' has the product .*must be linear": lambda m, x, y: _add(
         m.follower, bad=pyo.Constraint(expr=y**2 <= 4)
     ),
-    r"'follower.bad' has the function exp\(leader.x\).*equal to that term": lambda m, x, y: _add(
-        m.follower, bad=pyo.Constraint(expr=pyo.exp(x) <= y)
-    ),
     r"'follower.cost' is minimised but not convex in 'follower.y'": lambda m, x, y: (
         m.follower.cost.set_value(-(y**2))
-    ),
-    r"'follower.cost' has the product .*the factor in 'leader.x'": lambda m, x, y: (
-        m.follower.cost.set_value(x**2 * y)
     ),
     r"no active objective for the leader": lambda m, x, y: m.leader.cost.deactivate(),
     r"no active objective for follower 'follower'": lambda m, x, y: m.follower.cost.deactivate(),
@@ -87,7 +82,7 @@ FAULTS = {
         m.leader.cost.set_value(pyo.log(x) + y),
         x.fix(0),
     ),
-    r"'two.bad'.*'one.y'.*independent": _second_follower,
+    r"'one.bad'.*'two.y'.*in turn depends on this one": _second_follower,
     r"'follower.bad'.*'leader.price', a DualOf": _dual_in_follower,
     r"'leader.price' is the dual of no active constraint": _dual_of_leader,
     r"would own 'follower.y'": _shared_by_submodels,
@@ -108,13 +103,12 @@ def test_the_fault_is_named_and_the_model_untouched(message):
 
 PIECES = "linear pieces"
 SQUARE = "square is weighed by 'leader.x'"
-PRICE = "equal to the factor"
-COSTS = {  # what the refusal of a follower's cost finds, and which of those three it says
+COSTS = {  # what the refusal of a follower's cost finds, and which of those two it says
     "the power follower.y**5": (lambda x, y: y**5 / 5 + x * y, [PIECES]),
     "the function abs(follower.y - leader.x)": (lambda x, y: abs(y - x), [PIECES]),
     "the function log(follower.y)": (lambda x, y: pyo.exp(x) - pyo.log(y), [PIECES]),
     "the ratio follower.y/(follower.y + leader.x)": (lambda x, y: -(y / (y + x)), []),
-    "the ratio follower.y/leader.x": (lambda x, y: y / x, [PRICE]),
+    "the ratio leader.x/follower.y": (lambda x, y: x / y, []),
     "the product leader.x*follower.y**2": (lambda x, y: x * y**2, [SQUARE]),
     "the product leader.x*follower.y*follower.y": (lambda x, y: x * y * y, [SQUARE]),
     "the product leader.x*exp(follower.y)": (lambda x, y: x * pyo.exp(y), []),
@@ -129,7 +123,7 @@ def test_a_followers_cost_is_refused_for_what_it_has(found):
     m.follower.cost.set_value(cost(m.leader.x, m.follower.y))
     with pytest.raises(ModelError, match=re.escape(found)) as refusal:
         solve(m)
-    assert [each for each in (PIECES, SQUARE, PRICE) if each in str(refusal.value)] == remarks
+    assert [each for each in (PIECES, SQUARE) if each in str(refusal.value)] == remarks
 
 
 @pytest.mark.parametrize("body", [pyo.exp, lambda y: y**2])
@@ -142,25 +136,6 @@ def test_pieces_are_advised_only_for_a_row_that_can_be_convex(body):
     with pytest.raises(ModelError, match="must be linear") as refusal:
         solve(m)
     assert PIECES not in str(refusal.value)
-
-
-def test_a_follower_that_reads_another_is_refused_and_the_advice_works():
-    m = pyo.ConcreteModel()
-    m.wish = pyo.Var(bounds=(0, 10))
-    m.market = Follower()
-    m.market.demand = pyo.Var()
-    m.market.cost = pyo.Objective(expr=(m.market.demand - m.wish) ** 2)
-    m.carrier = Follower()
-    m.carrier.load = pyo.Var(bounds=(0, 4))
-    m.carrier.serve = pyo.Constraint(expr=m.carrier.load >= m.market.demand)
-    m.carrier.cost = pyo.Objective(expr=m.carrier.load)
-    m.cost = pyo.Objective(expr=(m.wish - 7) ** 2)  # merged followers would let it reach 0
-    with pytest.raises(ModelError, match="as given, put a new variable of the leader's in its"):
-        solve(m)
-    m.copy = pyo.Var()
-    m.same = pyo.Constraint(expr=m.copy == m.market.demand)
-    m.carrier.serve.set_value(m.carrier.load >= m.copy)
-    assert solve(m).solver.objective == pytest.approx(9)
 
 
 @pytest.mark.parametrize(

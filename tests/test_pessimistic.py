@@ -234,7 +234,7 @@ def test_what_is_refused_is_named():
     with pytest.raises(ValueError, match="paper's method is optimistic"):
         fearing(bard(), method="paper")
     m, toll, trips = toll_road()
-    m.leader.takings = pyo.Var()
+    m.leader.takings = pyo.Var(bounds=(1, 10))
     m.leader.named = pyo.Constraint(expr=m.leader.takings == toll * trips)
     with pytest.raises(ModelError, match=r"'leader.takings' .* Expression"):
         fearing(m)

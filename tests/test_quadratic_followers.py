@@ -88,7 +88,7 @@ def test_a_rivals_dual_is_in_its_own_objective():
 
 def test_rivals_without_a_potential_are_refused():
     m = cournot(2)
-    m.firms[1].profit.expr *= 2
+    m.firms[1].profit.expr += 2 * m.firms[0].y * m.firms[1].y
     with pytest.raises(ModelError, match=r"weighs differently in 'firms\[0\].profit' and in"):
         solve(m)
     m = cournot(2)

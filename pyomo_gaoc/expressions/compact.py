@@ -3,6 +3,7 @@
 A Function is as long as all the columns, so thousands of them would outweigh the whole problem.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import without_zeros
 from .function import Function
 
 
@@ -39,6 +41,9 @@ class Compact:
     def expanded(self) -> Function:
         """Return the same function on all the columns."""
         return self.on(np.arange(self.width)).function
+
+    def times(self, factor: float) -> "Compact":
+        return replace(self, function=self.function.times(factor))
 
     def after(self, matrix: Sparse) -> "Compact":
         """Return the function t -> self(matrix @ t), for a CSR matrix."""
@@ -70,6 +75,7 @@ class Constraint:
     compact: Compact
     lower: float
     upper: float
+    origin: int = 0  # its number among the model's nonlinear constraints
 
     @cached_property
     def body(self) -> Function:
@@ -99,6 +105,25 @@ class Constraint:
             for sign, bound in ((1, self.upper), (-1, self.lower))
             if np.isfinite(bound)
         ]
+
+
+def total(summands: Sequence[Compact]) -> Function:
+    """Return the sum on all the columns. At most one of the summands may have nonlinear terms."""
+    width = summands[0].width
+    linear = np.zeros(width)
+    entries = []
+    for each in summands:
+        linear[each.columns] += each.function.linear
+        if each.function.hessian is not None:
+            own = each.function.hessian.tocoo()
+            entries.append((own.data, each.columns[own.row], each.columns[own.col]))
+    hessian = None
+    if entries:
+        data, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        hessian = without_zeros(sparse.csr_array((data, (rows, columns)), (width, width)))
+    constant = sum(each.function.constant for each in summands)
+    with_terms = max(summands, key=lambda each: len(each.function.terms)).expanded()
+    return replace(with_terms, constant=constant, linear=linear, hessian=hessian)
 
 
 def on_used_columns(matrix: Sparse) -> tuple[Sparse, Array]:

@@ -1,11 +1,12 @@
 """A function of the leader's: its objective, or the body of a nonlinear constraint."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
-from .tape import Tape, WeightedSteps, differentiate, nonnegative_arguments
+from .tape import Tape, WeightedSteps, differentiate, nonnegative_arguments, steps_under
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,31 @@ class Function:
     def has_call(self) -> bool:
         """Tell whether the function has an operation that only Python can evaluate."""
         return any(step.operation == "call" for step in self.tape)
+
+    def term_columns(self, term: int) -> Array:
+        """Return the columns under one of the nonlinear terms."""
+        return self.with_only_terms([term]).arguments.indices
+
+    def with_only_terms(self, numbers: Sequence[int]) -> "Function":
+        """Return the function without its other nonlinear terms, or their steps and arguments."""
+        terms = [self.terms[number] for number in numbers]
+        places = steps_under(self.tape, (place for _, place in terms))
+        new_place = {place: position for position, place in enumerate(places)}
+        tape = []
+        arguments: list[int] = []
+        for step in (self.tape[place] for place in places):
+            step = step._replace(children=tuple(new_place[child] for child in step.children))
+            if step.operation == "argument":
+                arguments.append(step.data)
+                step = step._replace(data=len(arguments) - 1)
+            tape.append(step)
+        return replace(
+            self,
+            terms=tuple((weight, new_place[place]) for weight, place in terms),
+            arguments=self.arguments[arguments] if terms else None,
+            offsets=self.offsets[arguments],
+            tape=tuple(tape),
+        )
 
     def times(self, factor: float) -> "Function":
         return replace(

@@ -5,7 +5,7 @@ however deep an expression is, and what several terms share is worked out once.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..numerics.tolerances import DIFFERENCE_STEP
@@ -60,6 +60,17 @@ def nonnegative_arguments(tape: Tape, terms: WeightedSteps) -> set[int]:
         if _needs_nonnegative_input(step, tape) and tape[step.children[0]].operation == "argument":
             found.add(tape[step.children[0]].data)
     return found
+
+
+def steps_under(tape: Tape, places: Iterable[int]) -> list[int]:
+    """Return these places and all that they rest on, in the tape's order."""
+    reached = set(places)
+    pending = list(reached)
+    while pending:
+        new = set(tape[pending.pop()].children) - reached
+        reached |= new
+        pending += new
+    return sorted(reached)
 
 
 def apply(step: Step, inputs: list[float]) -> float:

@@ -15,15 +15,17 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import MonomialTermExpression
+from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.repn import generate_standard_repn
 
 from .components import is_dual
 from .copying import cloned
 from .extraction.duals import constraint_of
 from .extraction.extract import extract
+from .reading.ownership import Ownership
 from .reading.reader import Reader
 from .reading.statement import INFINITE
-from .walks import size_as_tree
+from .walks import size_as_tree, variables_in
 
 SIDE_SUFFIXES = {1: ".lb", -1: ".ub"}  # by the sign of a side
 LARGEST_TREE = 10**7  # nodes that Pyomo's reader may visit
@@ -44,8 +46,9 @@ def single_level(model: Any, follower: Any = None) -> Any:
     block = pyo.Block(concrete=True)
     clone.add_component(unique_component_name(clone, "optimality"), block)
     own: dict[int, set[int]] = defaultdict(set)  # the ids of each follower's variables
-    for variable in extraction.variables[extraction.problem.y]:
-        own[extraction.ownership.owner(variable)].add(id(twin(variable)))
+    declared = Ownership(model, follower)  # the extraction has moved those that hold a cost
+    for variable in extraction.variables:
+        own[declared.owner(variable)].add(id(twin(variable)))
     conditions = _OptimalityConditions(block)
     for number, level in enumerate(extraction.ownership.followers):
         constraints = list(map(twin, level.constraints))
@@ -125,7 +128,7 @@ def _gradient(expression: Any, own: set[int]) -> list[tuple[Any, Any]]:
     """Return the terms of the expression's derivative in each of a follower's own variables."""
     terms = _mutable_gradient(expression)
     if terms is None:
-        terms = list(_numeric_gradient(expression))
+        terms = list(_numeric_gradient(expression, own))
     return [term for term in terms if id(term[0]) in own]
 
 
@@ -146,12 +149,15 @@ def _mutable_gradient(expression: Any) -> list[tuple[Any, Any]] | None:
     return terms
 
 
-def _numeric_gradient(expression: Any) -> Iterator[tuple[Any, Any]]:
-    """Yield the gradient's terms, with the Params' present values.
-
-    Nonlinear terms hold only x, and are left out.
-    """
-    terms, _ = Reader().terms(expression)
+def _numeric_gradient(expression: Any, own: set[int]) -> Iterator[tuple[Any, Any]]:
+    """Yield the gradient's terms, with the Params' present values in the quadratic part."""
+    terms, nonlinear = Reader().terms(expression)
+    for weight, part in nonlinear:
+        if variables := [
+            each for each in variables_in(part.source) if id(each) in own and not each.fixed
+        ]:
+            slopes = differentiate(part.source, wrt_list=variables, mode=Modes.reverse_symbolic)
+            yield from zip(variables, (weight * slope for slope in slopes), strict=True)
     yield from terms.entries()
     for left, right in terms.products:
         for factor, other in ((left, right), (right, left)):

@@ -102,19 +102,25 @@ class Translation:
         return self._presolve.invert(solution_at(self.conditions, point))
 
     def values(self, solution: Solution) -> list[tuple[Any, float]]:
-        """List each variable that is not fixed with its value, DualOf variables included."""
+        """List each of the model's variables that is not fixed with its value, DualOf included."""
+        hidden = set(map(id, self.extraction.hidden))
+        return [
+            (each, value) for each, value in self.all_values(solution) if id(each) not in hidden
+        ]
+
+    def all_values(self, solution: Solution) -> list[tuple[Any, float]]:
+        """List the same, and the hidden variables too."""
         columns = self.scaling.invert(solution).columns + 0.0  # no -0.0
         values = list(zip(self.extraction.variables, columns.tolist(), strict=True))
         if self.extraction.unused_duals:
             duals = self.duals(solution)
             values += [(variable, duals[row]) for variable, row in self.extraction.unused_duals]
-        hidden = set(map(id, self.extraction.hidden))
-        return [(each, value) for each, value in values if not (each.fixed or id(each) in hidden)]
+        return [(each, value) for each, value in values if not each.fixed]
 
     def duals(self, solution: Solution) -> list[float]:
         """Return for each of the followers' rows the dual of its constraint, with Pyomo's sign."""
         of_rows = self.scaling.invert(solution).duals[self.scaled.row_sources]
-        duals = self.extraction.parts.constraint_duals(self.extraction.row_sense * of_rows)
+        duals = self.extraction.parts.constraint_duals(self.extraction.dual_factor * of_rows)
         return (duals + 0.0).tolist()
 
     def basis(self, solution: Solution) -> list[str]:

@@ -16,6 +16,13 @@ def without_zeros(matrix: Sparse) -> Sparse:
     return matrix
 
 
+def widened(matrix: Sparse, width: int) -> Sparse:
+    """Return the matrix with empty columns added on the right."""
+    matrix = sparse.csr_array(matrix)
+    entries = (matrix.data, matrix.indices, matrix.indptr)
+    return sparse.csr_array(entries, shape=(matrix.shape[0], width))
+
+
 def sum_in_rows(matrix: Sparse, values: Array) -> Array:
     """Sum each row's values, given one for each entry. Here and below, an empty row gives 0."""
     return _reduce(np.add, matrix, values.astype(float, copy=False))

@@ -48,11 +48,13 @@ def as_semidefinite(matrix: Sparse) -> Sparse:
     return sparse.csr_array(matrix + sparse.diags_array(raised))
 
 
-def symmetric_factors(matrix: Sparse) -> SuperLU:
+def symmetric_factors(matrix: Sparse, is_ordered: bool = False) -> SuperLU:
     """Factorise as L D L', with pivots from the diagonal. Raise RuntimeError if it is singular."""
     return splu(
         sparse.csc_array(matrix),
-        permc_spec="MMD_AT_PLUS_A",
+        permc_spec="NATURAL" if is_ordered else "MMD_AT_PLUS_A",
+        relax=1,  # these matrices are too sparse for supernodes to pay
+        panel_size=2,
         diag_pivot_thresh=0.0,
         options={"SymmetricMode": True},
     )

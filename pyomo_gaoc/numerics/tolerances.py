@@ -55,7 +55,7 @@ LEAST_TIGHTENING = 1e-6  # of a range, relative; smaller steps would only gather
 
 # The search, which proves nothing
 NEARLY_WHOLE = 1e-6  # a value this near to an integer is always rounded to it
-TIE_WEIGHT = 10 * ZERO  # of the leader's cost beside a follower's own, in a choice from a menu
+TIE_WEIGHT = 10 * ZERO  # of the leader's cost beside a follower's own, in a choice from the pool
 NO_SLOPE = 1e-13  # a row of (4) whose coefficients on x sum to less is a constant
 
 # Nonlinear functions

@@ -43,6 +43,13 @@ class Rows:
     def take(self, rows: Array) -> "Rows":
         return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
 
+    def as_constraint(self, row: int) -> Constraint:
+        entries = slice(*self.matrix.indptr[row : row + 2])
+        order = np.argsort(self.matrix.indices[entries])
+        body = Function(0.0, self.matrix.data[entries][order])
+        compact = Compact(body, self.matrix.indices[entries][order], self.matrix.shape[1])
+        return Constraint(compact, self.lower[row], self.upper[row])
+
     def after(self, matrix: Sparse) -> "Rows":
         """Return the same rows on t, where the columns are matrix @ t."""
         return Rows(self.matrix @ matrix, self.lower, self.upper)

@@ -10,6 +10,7 @@ from scipy import sparse
 from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import widened
 from ..problem.bilevel import Bilevel, Rows
 from ..problem.layout import Layout
 from ..problem.pattern import Pattern
@@ -148,9 +149,7 @@ class Conditions:
 
     def _follower_rows(self) -> Rows:
         rows = self.problem.followers.rows
-        entries = (rows.matrix.data, rows.matrix.indices, rows.matrix.indptr)
-        widened = sparse.csr_array(entries, shape=(len(rows), self.to_columns.shape[1]))
-        return replace(rows, matrix=widened)
+        return replace(rows, matrix=widened(rows.matrix, self.to_columns.shape[1]))
 
     def _stationarity(self) -> Rows:
         """Return the rows on_y' m - cost_slope x - hessian y = cost."""

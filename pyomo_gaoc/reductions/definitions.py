@@ -15,6 +15,7 @@ from ..numerics.tolerances import DEFINING_PIVOT
 from ..problem.bilevel import Bilevel, Rows
 from .composition import Composition
 from .elimination import Elimination, selection
+from .held_terms import substitute_held_terms
 
 SUBSTITUTION_ROUNDS = 200  # each reaches the definitions that rest on the last round's
 # Substitution may add as many nonzeros as the problem has, and this many more.
@@ -25,7 +26,8 @@ def substitute_definitions(problem: Bilevel) -> Composition:
     substitutions = Composition(problem)
     most = 2 * (_nonzeros(problem) + problem.followers.rows.matrix.nnz) + SPARE_NONZEROS
     for _ in range(SUBSTITUTION_ROUNDS):
-        if not substitutions.extend(lambda given: _substitute(given, most)):
+        is_reduced = substitutions.extend(lambda given: _substitute(given, most))
+        if not (is_reduced or substitutions.extend(substitute_held_terms)):
             break
     return substitutions
 
@@ -70,7 +72,10 @@ def _pivots(problem: Bilevel) -> Array:
     # Where integers define what the followers see, like a capacity, they alone link the levels.
     is_only_continuous = (sum_in_rows(matrix, roles.is_continuous[column]) == 1)[row]
     is_linking = roles.is_continuous & roles.is_seen
-    is_pivot |= is_linking[column] & is_only_continuous & ~on_followers[row]
+    # What they see may also be just another entry of x in other units, like a demand by its surge.
+    is_renaming = (np.diff(matrix.indptr) == 2) & (sum_in_rows(matrix, is_unseen[column]) == 1)
+    is_renaming &= sum_in_rows(matrix, is_pivot) == 0
+    is_pivot |= is_linking[column] & (is_only_continuous | is_renaming[row]) & ~on_followers[row]
 
     sizes = np.abs(matrix.data)
     is_pivot &= (problem.rows.lower == problem.rows.upper)[row] & ~roles.must_stay[column]

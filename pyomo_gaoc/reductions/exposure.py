@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array
 from ..numerics.entries import sum_in_rows
@@ -23,10 +22,9 @@ def is_linear_in_y(function: Function, problem: Bilevel) -> bool:
 def exposures(problem: Bilevel) -> Iterator[Function]:
     """Yield each side of the leader's constraints on y, as a function that must be at most 0."""
     rows = problem.rows
-    for row in np.flatnonzero(is_exposed(problem)):
+    for row in np.flatnonzero(is_exposed(problem)).tolist():
         if row < len(rows):
-            body = Function(0.0, rows.matrix[[row]].toarray()[0])
-            yield from Constraint(Compact.whole(body), rows.lower[row], rows.upper[row]).sides()
+            yield from rows.as_constraint(row).sides()
         else:
             yield from problem.constraints[row - len(rows)].sides()
 

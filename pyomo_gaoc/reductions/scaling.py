@@ -92,7 +92,7 @@ class Scaling:
         compact = constraint.compact
         function = _in_units(compact.function, self.columns[compact.columns]).times(factor)
         limits = (factor * constraint.lower, factor * constraint.upper)
-        return Constraint(replace(compact, function=function), *limits)
+        return Constraint(replace(compact, function=function), *limits, constraint.origin)
 
 
 def _in_units(function: Function, units: Array) -> Function:

@@ -7,11 +7,13 @@ import pyomo.environ as pyo
 
 from ...reductions.exposure import is_equality, is_linear_in_y, is_reacting
 from ..errors import ModelError
+from ..extraction.extract import Extraction
 from ..reading.levels import LEADER
 from ..reading.ownership import Ownership
 from ..reading.reader import Reader
 from ..rules.nonlinear_terms import NonlinearTerm
 from ..translation import Translation
+from ..walks import variables_in
 
 
 def check_pessimistic(translation: Translation) -> None:
@@ -21,8 +23,11 @@ def check_pessimistic(translation: Translation) -> None:
             f"ties='pessimistic' takes no leader that uses a dual, like '{price.name}'. "
             "Only ties='optimistic' does."
         )
+    _check_no_follower_reads_another(extraction)
     problem = translation.conditions.problem
-    for component, function in zip(extraction.leader_statements, problem.functions, strict=True):
+    components = [extraction.ownership.leader.objective]
+    components += [extraction.leader_constraints[each.origin] for each in problem.constraints]
+    for component, function in zip(components, problem.functions, strict=True):
         if not is_linear_in_y(function.expanded(), problem):
             raise ModelError(
                 f"ties='pessimistic' needs a leader that is linear in the follower's variables "
@@ -31,6 +36,19 @@ def check_pessimistic(translation: Translation) -> None:
                 "says whether the follower has ties at the point that is found."
             )
     _check_nothing_waits_for_y(translation)
+
+
+def _check_no_follower_reads_another(extraction: Extraction) -> None:
+    """Refuse a copy of an answer, since the leader would choose that before it knew the answer."""
+    hidden = set(map(id, extraction.hidden))
+    for definition in extraction.definitions:
+        variables = [each for each in variables_in(definition.body) if not each.fixed]
+        answers = [each for each in variables if not extraction.ownership.is_x(each)]
+        if answers and hidden.intersection(map(id, variables)):
+            raise ModelError(
+                f"ties='pessimistic' takes no follower that reads another, as '{definition.name}' "
+                f"reads '{answers[0].name}'. Only ties='optimistic' does."
+            )
 
 
 def _find(component: Any, ownership: Ownership) -> str:

@@ -48,9 +48,12 @@ def violated_component(translation: Translation, solution: Solution, value: floa
     # A variable whose only factor is 0 has no column, but Pyomo still asks for its value.
     unset = [each for each in extraction.ownership.variables if each.value is None]
     stand_ins = [(each, _any_value(each)) for each in unset]
+    held = set(map(id, extraction.held_rows))  # each is checked whole, as its definition
     named: dict[int, Any] = {}  # the value of each named Expression, by id
-    with _trying(stand_ins), _trying(translation.values(solution)):
+    with _trying(stand_ins), _trying(translation.all_values(solution)):
         for component, allowance in zip(components, allowances, strict=True):
+            if id(component) in held:
+                continue
             if not _lies_within(*_bounded(component), allowance, named):
                 return component
         allowance = for_objective + FEASIBILITY * abs(problem.objective.constant)

@@ -1,16 +1,16 @@
 """The followers' objectives as one: each follower's gradient in its own variables.
 
 Followers whose objectives multiply each other's variables, like Cournot rivals, are in a Nash
-equilibrium. If each such product has the same weight for both, their gradients are those of one
-function, the game's potential. If that is convex, its minima are the equilibria, and the rivals
-act as one follower.
+equilibrium. If factors on their objectives give each such product the same weight for both, their
+gradients are those of one function, the game's potential. If that is convex, its minima are the
+equilibria, and the rivals act as one follower.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ...numerics.arrays import Array, Sparse
 from ...numerics.semidefinite import Indefinite, as_semidefinite
@@ -30,6 +30,7 @@ class Costs:
     slope: Sparse
     hessian: Sparse | None
     game: Array  # for each follower, the first of those that it is in an equilibrium with
+    factors: Array  # that each follower's objective is multiplied by; negative to maximise
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class CostReader:
         if not sums:
             self._check_own_variables(linear, self._followers)
             slope = sparse.csr_array((len(constant), columns.x.stop))
-            return Costs(constant, slope, None, self._followers)
+            return Costs(constant, slope, None, self._followers, self._senses)
 
         counts = [2 * len(cost.terms.products) for cost in self._objectives]
         factors = Sums(columns.matrix(sums), np.repeat(self._followers, counts))
@@ -71,8 +72,13 @@ class CostReader:
         game = self._games(on_y) if on_y.nnz else self._followers
         self._check_own_variables(linear, game)
         self._check_own_variables(factors, game)
-        hessian = self._hessian(on_y) if on_y.nnz else None
-        return Costs(constant, slope, hessian, game)
+        if not on_y.nnz:
+            return Costs(constant, slope, None, game, self._senses)
+        weights = self._potential_weights(on_y, game)
+        per_column = sparse.diags_array(weights[columns.level[columns.y]])
+        hessian = self._hessian((per_column @ on_y).tocsr())
+        slope = (per_column @ slope).tocsr().sorted_indices()
+        return Costs(per_column @ constant, slope, hessian, game, self._senses * weights)
 
     def _own_entries(self, sums: Sums) -> Array:
         """Return the entries with the sign for minimising, but 0 outside the follower's own y."""
@@ -103,6 +109,25 @@ class CostReader:
         _, label = connected_components(sparse.coo_array(links, (count, count)), directed=False)
         _, first = np.unique(label, return_index=True)
         return first[label]
+
+    def _potential_weights(self, on_y: Sparse, game: Array) -> Array:
+        """Return the only factors that could make the rivals' products agree, with 1 for the first.
+
+        They follow along a spanning tree, from how much each rival's products with another weigh.
+        """
+        level = self._columns.level[self._columns.y]
+        entries = abs(on_y).tocoo()
+        count = len(self._followers)
+        places = (level[entries.row], level[entries.col])
+        sizes = sparse.csr_array((entries.data, places), (count, count))
+        weights = np.ones(count)
+        for first in np.flatnonzero(np.bincount(game) > 1):
+            order, parents = breadth_first_order(sizes.multiply(sizes.T), first)
+            for rival in order[1:]:
+                parent = parents[rival]
+                ratio = sizes[parent, rival] / sizes[rival, parent]
+                weights[rival] = weights[parent] * (1 if abs(ratio - 1) <= CANCELLATION else ratio)
+        return weights
 
     def _check_own_variables(self, sums: Sums, game: Array) -> None:
         """Check that each objective uses only the leader's decisions, its own and its rivals'."""

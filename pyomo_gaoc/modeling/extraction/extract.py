@@ -30,9 +30,11 @@ class Extraction:
     leader_rows: list[Any]  # or DualOf variables, for their bounds
     leader_constraints: list[Any]  # the nonlinear ones
     follower_rows: list[Any]  # a constraint with a switch is behind several
-    row_sense: Array  # of each follower row's objective: 1 to minimise, -1 to maximise
+    dual_factor: Array  # of each follower's row: it gives the dual for the objective as stated
     unused_duals: list[tuple[Any, int]]  # DualOf variables that are no columns, and their rows
-    hidden: list[Any]  # variables that stand for products, and are no part of the model
+    hidden: list[Any]  # variables that stand for expressions, and are no part of the model
+    definitions: list[Any]  # the leader's constraints that stand for parts of the followers'
+    held_rows: list[Any]  # the followers' constraints that a definition stands for whole
     parts: RowParts
 
     @property
@@ -75,9 +77,8 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
     lower, upper, integer = _bounds(columns)
     linear = [row for row in statements.leader_rows if row.is_linear]
     nonlinear = [row for row in statements.leader_rows if not row.is_linear]
-    followers = read_followers(statements, columns, ownership)
-    senses = np.array([float(level.objective.sense) for level in ownership.followers])
-    row_sense = senses[statements.row_owner]
+    followers, factors = read_followers(statements, columns, ownership)
+    dual_factor = 1 / factors[statements.row_owner]
     dual_rows = np.array([statements.dual_row[id(each)] for each in statements.duals], int)
     problem = Bilevel(
         lower=lower,
@@ -88,11 +89,12 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
         .times(float(ownership.leader.objective.sense)),
         rows=columns.rows(linear),
         constraints=tuple(
-            Constraint(columns.compact(row), row.lower, row.upper) for row in nonlinear
+            Constraint(columns.compact(row), row.lower, row.upper, number)
+            for number, row in enumerate(nonlinear)
         ),
         followers=followers,
         dual_rows=dual_rows,
-        dual_factor=row_sense[dual_rows],
+        dual_factor=dual_factor[dual_rows],
     )
     unswitched = without_switches(problem, statements, columns, ownership, effort)
     origin = unswitched.origin
@@ -103,12 +105,14 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
         leader_rows=[row.component for row in linear],
         leader_constraints=[row.component for row in nonlinear],
         follower_rows=[statements.follower_rows[row].component for row in origin.tolist()],
-        row_sense=row_sense[origin],
+        dual_factor=dual_factor[origin],
         unused_duals=[
             (each, int(origin.searchsorted(statements.dual_row[id(each)])))
             for each in statements.unused_duals
         ],
         hidden=statements.hidden,
+        definitions=[row.component for row in statements.definitions.rows],
+        held_rows=statements.held_rows,
         parts=row_parts(unswitched, statements),
     )
 

@@ -31,11 +31,14 @@ class RowParts:
         return np.bincount(self.constraint, row_duals * self.adds_to_dual)[self.constraint]
 
 
-def read_followers(statements: Statements, columns: Columns, ownership: Ownership) -> Followers:
+def read_followers(
+    statements: Statements, columns: Columns, ownership: Ownership
+) -> tuple[Followers, Array]:
+    """Return the followers, and the factor that each one's objective has been multiplied by."""
     rows = columns.rows(statements.follower_rows)
     _check_independent(rows.matrix, statements.follower_rows, columns, ownership)
     costs = CostReader(statements.costs, columns, ownership).read()
-    return Followers(
+    followers = Followers(
         cost=costs.constant,
         cost_slope=costs.slope,
         rows=Rows(rows.matrix[:, columns.primal], rows.lower, rows.upper),
@@ -43,6 +46,7 @@ def read_followers(statements: Statements, columns: Columns, ownership: Ownershi
         row_owner=costs.game[statements.row_owner],
         hessian=costs.hessian,
     )
+    return followers, costs.factors
 
 
 def _check_independent(

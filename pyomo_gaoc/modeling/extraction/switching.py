@@ -6,30 +6,47 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-import pyomo.environ as pyo
-
 from ..reading.levels import LEADER
 from ..reading.ownership import Ownership
 from ..reading.statement import Statement, read_bounds
 from ..reading.terms import Terms
 from ..rules import refusals
+from .definitions import Definitions, hidden_variable
 
 
-def by_switch(row: Statement, ownership: Ownership) -> Statement:
-    """Return the same row with one product for each switch: the switch, times a sum."""
+def lacks_a_switch(row: Statement, ownership: Ownership) -> bool:
+    """Tell whether a variable of a follower's is in a product of the row that has no switch."""
+    return any(
+        not any(_is_switch(each, ownership) for each in pair)
+        and any(ownership.owner(each) != LEADER for each in pair)
+        for *pair, _ in _multiplied_out(row.terms)
+    )
+
+
+def by_switch(row: Statement, ownership: Ownership, definitions: Definitions) -> Statement:
+    """Return the same row with one product for each switch: the switch, times a sum.
+
+    Any other product of the leader's variables gets a name.
+    """
     if math.isinf(row.lower) and math.isinf(row.upper):  # it limits nothing
         return replace(row, terms=replace(row.terms, products=[]))
     sums: dict[int, tuple[Terms, Terms]] = {}  # by the switch's id
+    terms = Terms()
+    terms.add_affine_part(row.terms, 1.0)
     for first, second, weight in _multiplied_out(row.terms):
         candidates = [each for each in (first, second) if _is_switch(each, ownership)]
         if not candidates:
-            raise refusals.refuse_product(row, first, second, ownership)
+            if not (ownership.is_x(first) and ownership.is_x(second)):
+                raise refusals.refuse_product(row, first, second, ownership)
+            terms.variables.append(definitions.name(first * second, row.component))
+            terms.coefficients.append(weight)
+            continue
         switch = max(candidates, key=lambda each: id(each) in sums)  # the fewer, the better
         other = second if switch is first else first
         _, switched = sums.setdefault(id(switch), (Terms(0.0, [switch], [1.0]), Terms()))
         switched.variables.append(other)
         switched.coefficients.append(weight)
-    return replace(row, terms=replace(row.terms, products=list(sums.values())))
+    return replace(row, terms=replace(terms, products=list(sums.values())))
 
 
 def name_products(row: Statement) -> tuple[Statement, list[Statement]]:
@@ -38,8 +55,7 @@ def name_products(row: Statement) -> tuple[Statement, list[Statement]]:
     linear.add_linear_part(row.terms, 1.0)
     definitions = []
     for switch, switched in row.terms.products:
-        variable = pyo.Var(name=f"{row.component.name}.{switch.variables[0].name}")
-        variable.construct()
+        variable = hidden_variable(f"{row.component.name}.{switch.variables[0].name}")
         linear.variables.append(variable)
         linear.coefficients.append(1.0)
         difference = Terms(0.0, [variable], [-1.0], [(switch, switched)])

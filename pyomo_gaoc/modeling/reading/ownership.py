@@ -50,6 +50,10 @@ class Ownership:
         """Return the number of a component's level. An outside variable is the leader's."""
         return self._owner.get(id(component), LEADER)
 
+    def is_x(self, variable: Any) -> bool:
+        """Tell whether the leader decides this variable."""
+        return self.owner(variable) == LEADER and not is_dual(variable)
+
     def level(self, number: int) -> Level:
         return self.leader if number == LEADER else self.followers[number]
 

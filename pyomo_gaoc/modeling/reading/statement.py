@@ -44,6 +44,13 @@ class Statement:
         yield from self.terms.factors()
         yield from self.arguments
 
+    def key(self) -> tuple:
+        """Return a key that two statements share only if their bodies are the same function."""
+        sums = (
+            (each.constant, *map(id, each.variables), *each.coefficients) for each in self.sums()
+        )
+        return (self.tape, self.nodes, *sums)
+
 
 def read_objective(objective: Any, reader: Reader) -> Statement:
     try:
@@ -94,6 +101,16 @@ def _read(
     terms, nonlinear = reader.terms(body)
     if not terms.is_finite():
         raise ValueError("a coefficient is not finite")
+    return statement_of(component, terms, nonlinear, lower, upper)
+
+
+def statement_of(
+    component: Any,
+    terms: Terms,
+    nonlinear: WeightedParts,
+    lower: float = -math.inf,
+    upper: float = math.inf,
+) -> Statement:
     if not nonlinear:
         return Statement(component, terms, lower, upper)
     writer = TapeWriter()

@@ -1,7 +1,7 @@
 """A polynomial of degree two or less in Pyomo's variables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,13 +45,28 @@ class Terms:
         self.constant += weight * other.constant
         self.add_linear_part(other, weight)
 
+    def add(self, other: "Terms", weight: float) -> None:
+        self.add_affine_part(other, weight)
+        for left, right in other.products:
+            self.add_product(left, right, weight)
+
     def add_product(self, left: "Terms", right: "Terms", weight: float) -> None:
         """Add a multiple of the product of two affine functions."""
         self.constant += weight * left.constant * right.constant
         self.add_linear_part(left, weight * right.constant)
         self.add_linear_part(right, weight * left.constant)
-        if any(left.coefficients) and any(right.coefficients):
+        if weight and any(left.coefficients) and any(right.coefficients):
             self.products.append((left.linear_part(weight), right.linear_part(1.0)))
+
+    def split(self, is_chosen: Callable[[Any], bool]) -> tuple["Terms", "Terms"]:
+        """Return the linear terms of the chosen variables, and all the rest."""
+        chosen = Terms()
+        rest = Terms(self.constant, products=self.products)
+        for variable, coefficient in self.entries():
+            terms = chosen if is_chosen(variable) else rest
+            terms.variables.append(variable)
+            terms.coefficients.append(coefficient)
+        return chosen, rest
 
     def merged(self) -> "Terms":
         """Return the affine part, with each variable once."""

@@ -39,11 +39,7 @@ def check_follower_row(row: Statement, ownership: Ownership) -> None:
         return
     number = ownership.owner(row.component)
     term = _refused_term(row, number, ownership)
-    advice = ""
-    if not term.own:
-        advice = " Define a variable of the leader's equal to that term, and use it here."
-    elif term.is_curve():
-        advice = _if_the_limit_is_convex(row)
+    advice = _if_the_limit_is_convex(row) if term.is_curve() else ""
     raise ModelError(
         f"Follower constraint '{row.component.name}' has {term}, but must be linear, "
         f"except that one binary of the leader's may multiply a variable.{advice}"
@@ -62,17 +58,14 @@ def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership
         variables = [first] if first is second else [first, second]
         advice = _if_the_limit_is_convex(row)
         advice += if_the_leader_decides(variables, ownership.followers[number])
-    elif len(leaders) == 1:
+        rule = "it must be linear"
+    else:
         advice = (
             f" If '{leaders[0].name}' is only ever 0 or 1, give it the domain Binary. If a few "
             "levels will do, write in its place the sum of each level times a Binary of its own, "
             "and let the leader choose one."
         )
-    else:
-        advice = " Define a leader variable equal to the product, and use that."
-    rule = "only a binary of the leader's may multiply a variable there"
-    if len(leaders) != 1:
-        rule = "it must be linear"
+        rule = "only a binary of the leader's may multiply a variable there"
     return ModelError(
         f"Follower constraint '{row.component.name}' has the product {first.name}*{second.name}, "
         f"but {rule}.{advice}"
@@ -94,19 +87,14 @@ def check_follower_objective(objective: Statement, number: int, ownership: Owner
     if not any(ownership.owner(each) == number for each in variables):
         return
     term = _refused_term(objective, number, ownership)
-    if term.is_price_times_quantity():
-        advice = (
-            f"Define a variable of the leader's equal to the factor in {quoted(term.others)}, "
-            "and multiply by that."
-        )
-    elif term.is_curve():
+    if term.is_curve():
         shape = "convex" if term.weight * int(objective.component.sense) > 0 else "concave"
         advice = f"If that term is {shape}, linear pieces can approximate it."
     else:
         advice = "For a convex follower, give its optimality conditions to a global solver."
     raise ModelError(
         f"Follower objective '{objective.component.name}' has {term}, but a term in the follower's "
-        f"variables must be (a + b * x) * y, or a constant times two of them. {advice}"
+        f"variables must be f(x) * y, or a constant times two of them. {advice}"
         f"{_if_misplaced(term, ownership.followers[number])}"
     )
 
@@ -138,15 +126,15 @@ def refuse_without_variables(level: Level) -> ModelError:
 def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) -> ModelError:
     """Return the error for a follower's use of a variable that is neither its own nor in x."""
     if is_dual(variable):
-        found = "a DualOf. Only the leader may use duals"
+        found = "a DualOf. A follower may use only the duals of an earlier one"
     else:
         found = (
-            f"a variable of {ownership.followers[ownership.owner(variable)].name}. "
-            "Followers must be independent, but for products in their objectives"
+            f"a variable of {ownership.followers[ownership.owner(variable)].name}, which in turn "
+            "depends on this one. Such followers may share only products in their objectives"
         )
     return ModelError(
         f"'{statement.component.name}' belongs to a follower but uses '{variable.name}', {found}. "
-        f"If the follower takes it as given, {USE_A_COPY}."
+        f"For an equilibrium in which the follower takes it as given, {USE_A_COPY}."
     )
 
 
@@ -155,10 +143,9 @@ def refuse_unequal_rivals(own: Any, rival: Any, ownership: Ownership) -> ModelEr
     second = ownership.followers[ownership.owner(rival)].objective
     return ModelError(
         f"The product {own.name}*{rival.name} weighs differently in '{first.name}' and in "
-        f"'{second.name}'. Followers must be independent, or rivals to whom each such product "
-        "costs the same, as in a Cournot market. If positive factors on the objectives make all "
-        "of them do so, multiply by those, which changes no answer. Otherwise, wherever a follower "
-        f"uses a rival's variable, {USE_A_COPY}."
+        f"'{second.name}', and no positive factors on the objectives make all such products weigh "
+        "the same, as they do in a Cournot market. For an equilibrium, wherever a follower uses a "
+        f"rival's variable, {USE_A_COPY}."
     )
 
 

@@ -1,0 +1,86 @@
+"""Variables and equalities that are added to the leader's problem, and are no part of the model."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.core.base.constraint import ScalarConstraint
+from pyomo.core.base.var import ScalarVar
+
+from ...numerics.tolerances import CLEARANCE
+from ..errors import LARGEST_PRINTED, quoted_expression
+from ..reading.reader import Reader
+from ..reading.statement import BAD_DATA, Statement, read_constraint
+from ..walks import size_as_tree, value_of, variables_in
+
+
+class _Unquoted:
+    """A component whose name Pyomo gives as it is, even if it has dots or brackets."""
+
+    _name: str
+
+    def getname(self, *arguments: Any, **keywords: Any) -> str:
+        return self._name
+
+
+class _HiddenVariable(_Unquoted, ScalarVar): ...
+
+
+class _HiddenConstraint(_Unquoted, ScalarConstraint): ...
+
+
+class Definitions:
+    def __init__(self, reader: Reader) -> None:
+        self.variables: list[Any] = []
+        self.rows: list[Statement] = []  # each has the name of the component that needed it
+        self._reader = reader
+        self._by_key: dict[tuple, Any] = {}
+
+    def name(self, expression: Any, user: Any) -> Any:
+        """Return a variable of the leader's that equals the expression, for this component."""
+        key = self._read(expression, user).key()
+        if key not in self._by_key:
+            variable = hidden_variable(quoted_expression(expression))
+            variable.bounds = _range_of(expression)
+            variable.set_value(_present_value(expression), skip_validation=True)  # a warm start
+            self._by_key[key] = variable
+            self.variables.append(variable)
+            self.require_zero(expression - variable, user)
+        return self._by_key[key]
+
+    def require_zero(self, expression: Any, user: Any) -> None:
+        self.rows.append(self._read(expression, user))
+
+    def _read(self, expression: Any, user: Any) -> Statement:
+        constraint = _HiddenConstraint(expr=(expression, 0.0), name=user.name)
+        constraint.construct()
+        return read_constraint(constraint, self._reader)
+
+
+def hidden_variable(name: str) -> Any:
+    variable = _HiddenVariable(name=name)
+    variable.construct()
+    return variable
+
+
+def _range_of(expression: Any) -> tuple[float | None, float | None]:
+    """Return bounds on the expression, which stay clear of its range so that they never bind."""
+    if size_as_tree(expression) <= LARGEST_PRINTED:
+        with suppress(*BAD_DATA):
+            lower, upper = compute_bounds_on_expr(expression)
+            return _beyond(lower, -1), _beyond(upper, 1)
+    return None, None
+
+
+def _beyond(bound: float | None, direction: int) -> float | None:
+    if bound is None or not math.isfinite(bound):
+        return None
+    return bound + direction * CLEARANCE * abs(bound)
+
+
+def _present_value(expression: Any) -> float | None:
+    if all(each.value is not None for each in variables_in(expression)):
+        with suppress(*BAD_DATA):
+            return float(value_of(expression))
+    return None

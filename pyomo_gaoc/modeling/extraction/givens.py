@@ -1,0 +1,157 @@
+"""Put variables of the leader's in place of what a follower takes as given.
+
+That is any function of x, and of the answers and duals of earlier followers. It leaves the
+follower's statements with terms of degree two or less, in x and its own variables.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr import DivisionExpression
+
+from ..reading.parts import LINEAR, Part, affine_terms
+from ..reading.statement import Statement, statement_of
+from ..reading.terms import Terms
+from ..walks import children_first, fold
+from .definitions import Definitions
+
+SQUARE = 2
+
+
+class _BeyondTheClass(Exception):
+    """A term is more than a quadratic in y, or x weighs its square."""
+
+
+class Givens:
+    """A rewriter of one of a follower's statements."""
+
+    def __init__(
+        self, statement: Statement, is_given: Callable[[Any], bool], definitions: Definitions
+    ) -> None:
+        self._statement = statement
+        self._is_given = is_given
+        self._definitions = definitions
+
+    def with_functions_named(self) -> Statement:
+        """Rewrite each nonlinear term that allows it. An objective's constant terms need not."""
+        statement = self._statement
+        is_objective = statement.component.ctype is pyo.Objective
+        terms = Terms()
+        terms.add(statement.terms, 1.0)
+        left_over = []
+        for weight, part in statement.nonlinear:
+            undecided = self._undecided_parts(part)
+            if is_objective and part not in undecided:
+                left_over.append((weight, part))
+                continue
+            try:
+                terms.add(self._quadratic(part, undecided), weight)
+            except _BeyondTheClass:
+                left_over.append((weight, part))
+        return statement_of(statement.component, terms, left_over, statement.lower, statement.upper)
+
+    def _undecided_parts(self, root: Part) -> set[Part]:
+        """Return the parts that have a variable which is not given."""
+        undecided: set[Part] = set()
+        for part, children in children_first(root, lambda parent: parent.children):
+            variables = part.own.variables if part.own is not None else ()
+            if undecided.intersection(children) or not all(map(self._is_given, variables)):
+                undecided.add(part)
+        return undecided
+
+    def _quadratic(self, root: Part, undecided: set[Part]) -> Terms:
+        def is_opened(part: Part) -> bool:
+            is_product = part.operation == "product" or _is_square(part)
+            if part.degree <= LINEAR:
+                return False
+            return part.operation == "sum" or (is_product and part in undecided)
+
+        def children_of(part: Part) -> Sequence[Part]:
+            return part.children if is_opened(part) else ()
+
+        def combine(part: Part, children: list[Terms]) -> Terms:
+            if part.degree <= LINEAR:
+                return affine_terms(part)
+            if part.operation == "sum":
+                return _sum(part, children)
+            if part not in undecided:
+                return self._named(_expression(part))
+            if not is_opened(part):
+                raise _BeyondTheClass
+            first, second = children
+            return self._product(first, first if _is_square(part) else second)
+
+        return fold(root, children_of, combine)
+
+    def _product(self, first: Terms, second: Terms) -> Terms:
+        """Multiply two quadratics, of which one must be given unless both are affine."""
+        other, factor = (first, second) if first.products else (second, first)
+        product = Terms()
+        product.add_product(other, factor, 1.0)
+        if not other.products:
+            return product
+        if factor.products or not all(map(self._is_given, factor.variables)):
+            raise _BeyondTheClass
+        product.add(Terms(products=other.products), factor.constant)
+        for left, right in other.products:
+            for given, rest in self._given_times_rest(left, right):
+                product.add_product(self._named_product(factor, given), rest, 1.0)
+        return product
+
+    def _given_times_rest(self, left: Terms, right: Terms) -> list[tuple[Terms, Terms]]:
+        """Write a product as a sum of products whose first factors are given."""
+        given_left, own_left = left.split(self._is_given)
+        given_right, own_right = right.split(self._is_given)
+        if own_left.variables and own_right.variables:
+            raise _BeyondTheClass
+        pairs = [(given_left, right), (given_right, own_left)]
+        return [(given, rest) for given, rest in pairs if given.variables and rest.variables]
+
+    def _named_product(self, first: Terms, second: Terms) -> Terms:
+        """Return the product of the linear parts, with a name for each pair of variables."""
+        product = Terms()
+        for one, weight in first.entries():
+            for other, other_weight in second.entries():
+                product.add(self._named(one * other), weight * other_weight)
+        return product
+
+    def _named(self, expression: Any) -> Terms:
+        return Terms(0.0, [self._definitions.name(expression, self._statement.component)], [1.0])
+
+
+def with_copies(statement: Statement, answers: set[int], definitions: Definitions) -> Statement:
+    """Put a copy of the leader's in place of each variable whose id is among these."""
+
+    def copied(terms: Terms) -> Terms:
+        variables = [
+            definitions.name(each, statement.component) if id(each) in answers else each
+            for each in terms.variables
+        ]
+        products = [(copied(left), copied(right)) for left, right in terms.products]
+        return Terms(terms.constant, variables, terms.coefficients, products)
+
+    return replace(statement, terms=copied(statement.terms))
+
+
+def _sum(part: Part, children: list[Terms]) -> Terms:
+    total = Terms()
+    total.add(part.own, 1.0)
+    for weight, child in zip(part.weights, children, strict=True):
+        total.add(child, weight)
+    return total
+
+
+def _is_square(part: Part) -> bool:
+    return (
+        part.operation == "power"
+        and part.children[1].degree < LINEAR
+        and (part.children[1].value == SQUARE)
+    )
+
+
+def _expression(part: Part) -> Any:
+    """Return the part as Pyomo's expression. A reciprocal has its whole ratio for a source."""
+    is_reciprocal = part.operation == "power" and isinstance(part.source, DivisionExpression)
+    return 1 / part.children[0].source if is_reciprocal else part.source

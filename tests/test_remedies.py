@@ -1,0 +1,202 @@
+"""Models that the solver rewrites itself: values and duals come back in the user's own terms."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.environ import Constraint, Objective, Var, maximize
+from pytest import approx
+
+from pyomo_gaoc import DualOf, Follower, ModelError, single_level, subproblem
+from tests.models import ending, snapshot, solve, two_levels
+
+
+def optimum(m, **options):
+    before = snapshot(m)
+    results = solve(m, **options)
+    assert ending(results) == "optimal"
+    assert snapshot(m) == before
+    return results.solver.objective
+
+
+def test_bards_third_example():
+    m = pyo.ConcreteModel()
+    m.x, m.follower = x, f = Var(range(2), bounds=(0, None)), Follower()
+    f.y = y = Var(range(2), bounds=(0, None))
+    m.limit = Constraint(expr=x[0] ** 2 + 2 * x[1] <= 4)
+    f.first = Constraint(expr=x[0] ** 2 - 2 * x[0] + x[1] ** 2 - 2 * y[0] + y[1] >= -3)
+    f.second = Constraint(expr=x[1] + 3 * y[0] - 4 * y[1] >= 4)
+    f.goal = Objective(expr=2 * x[0] ** 2 + y[0] ** 2 - 5 * y[1])
+    m.goal = Objective(expr=-(x[0] ** 2) - 3 * x[1] - 4 * y[0] + y[1] ** 2)
+    assert optimum(m) == approx(-12.6787, abs=1e-4)  # Bard (1988)
+
+
+COSTS = {  # the follower's cost, and its best y in [0, 3]
+    "square": (lambda x, y: x**2 * y + y**2 - 5 * y, lambda x: (5 - x**2) / 2),
+    "ratio": (lambda x, y: y**2 - 3 * y / x, lambda x: 1.5 / x),
+    "target": (lambda x, y: (y - pyo.exp(x) / 2) ** 2, lambda x: np.exp(x) / 2),
+    "nested": (lambda x, y: y**2 - (x + 1) * (x * (y + x) + y), lambda x: (x + 1) ** 2 / 2),
+    "two": (
+        lambda x, y: y**2 - pyo.sqrt(x) * y * pyo.exp(-x) * 9,
+        lambda x: 4.5 * x**0.5 / np.exp(x),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", COSTS)
+def test_a_function_of_x_in_the_costs(name, by_scip):
+    cost, answer = COSTS[name]
+    m, x, y = two_levels((0.4, 2.5), (0, 3))
+    m.follower.cost = Objective(expr=cost(x, y))
+    m.leader.cost = Objective(expr=(y - 1.2) ** 2 + (x - 1) ** 2)
+    grid = np.linspace(0.4, 2.5, 200_001)
+    best = ((answer(grid).clip(0, 3) - 1.2) ** 2 + (grid - 1) ** 2).min()
+    assert optimum(m) == approx(best, abs=1e-5)
+    assert y.value == approx(np.clip(answer(x.value), 0, 3), abs=1e-5)
+    assert by_scip(single_level(m)) == best
+
+
+def diminishing_returns():
+    """Capacity grows with the root of the investment: 16 buys 4, which is worth 32."""
+    m, x, y = two_levels((0, 100))
+    m.follower.capacity = Constraint(expr=y - pyo.sqrt(x) <= 0)
+    m.follower.gain = Objective(expr=3 * y, sense=maximize)
+    m.leader.gain = Objective(expr=8 * y - x, sense=maximize)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return m
+
+
+@pytest.mark.parametrize("options", [{}, {"ties": "pessimistic", "relative_gap": 1e-4}])
+def test_a_function_of_x_in_a_row(options):
+    m = diminishing_returns()
+    results = solve(m, **options)
+    assert results.solver.objective == approx(16, abs=1e-3)
+    assert m.dual[m.follower.capacity] == approx(3)
+    assert len(m.dual) == 1
+
+
+def test_a_subproblem_keeps_the_function(by_scip):
+    clone = subproblem(diminishing_returns(), ["follower.y"])
+    assert by_scip(clone) == 16
+
+
+def held(rows):
+    """A buyer takes 4 at any price up to 6, and the rows say what that costs it."""
+    m, price, buys = two_levels((0, 10), (0, 4))
+    f = m.follower
+    f.cost, f.paid, f.rows = Var(), Var(), pyo.ConstraintList()
+    for row in rows(f, price, buys):
+        f.rows.add(row)
+    f.goal = Objective(expr=3 * f.cost)
+    m.leader.goal = Objective(expr=price * buys, sense=maximize)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return m
+
+
+HELD = {  # the rows, and their duals
+    "equality": (lambda f, x, y: [2 * f.cost - 2 * (x - 6) * y == 14], [1.5]),
+    "epigraph": (lambda f, x, y: [f.cost - (x - 6) * y >= 7], [3]),
+    "chain": (lambda f, x, y: [f.cost - f.paid + 6 * y == 7, x * y - f.paid == 0], [3, -3]),
+    "report": (lambda f, x, y: [f.cost - (x - 6) * y == 7, f.paid - x * y == 0], [3, 0]),
+}
+
+
+@pytest.mark.parametrize("name", HELD)
+@pytest.mark.parametrize("ties", ["optimistic", "pessimistic"])
+def test_a_cost_that_a_variable_holds(name, ties, by_scip):
+    rows, duals = HELD[name]
+    m = held(rows)
+    assert optimum(m, ties=ties) == approx(24, rel=1e-5)
+    assert m.follower.cost.value == approx(7, abs=1e-3)
+    assert [m.dual[row] for row in m.follower.rows.values()] == approx(duals)
+    if len(duals) > 1:
+        assert m.follower.paid.value == approx(24, rel=1e-5)
+    assert by_scip(single_level(m)) == 24
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda f, x, y: [f.cost <= (x - 6) * y],
+        lambda f, x, y: [f.cost == (x - 6) * y, f.cost >= -1],
+    ],
+)
+def test_a_variable_that_does_more_than_hold_the_cost_is_refused(rows):
+    with pytest.raises(ModelError, match="has the product"):
+        solve(held(rows))
+
+
+def test_a_leaders_cost_that_a_variable_holds_stays_convex(capsys):
+    m, x, y = two_levels((None, None), (None, None))
+    m.follower.cost = Objective(expr=(y - 2 * x) ** 2)
+    m.total, m.first, m.second = Var(), Var(), Var()
+    m.rows = pyo.ConstraintList()
+    for row in (m.total == m.first + m.second, m.first == (x - 5) ** 2, m.second == y**2):
+        m.rows.add(row)
+    m.cost = Objective(expr=m.total)
+    assert optimum(m, tee=True) == approx(20)
+    assert (m.total.value, m.first.value, m.second.value) == approx((20, 16, 4), abs=1e-3)
+    assert "Reductions: definitions" in capsys.readouterr().out
+
+
+def chain():
+    m = pyo.ConcreteModel()
+    m.wish = Var(bounds=(0, 10))
+    m.market, m.carrier = Follower(), Follower()
+    m.market.demand = Var()
+    m.market.cost = Objective(expr=(m.market.demand - m.wish) ** 2)
+    m.carrier.load = Var(bounds=(0, 4))
+    m.carrier.serve = Constraint(expr=m.carrier.load >= m.market.demand)
+    m.carrier.cost = Objective(expr=m.carrier.load)
+    m.cost = Objective(expr=(m.wish - 7) ** 2)  # merged followers would let it reach 0
+    return m
+
+
+def test_a_follower_that_reads_an_earlier_one():
+    m = chain()
+    assert optimum(m) == approx(9)
+    assert (m.market.demand.value, m.carrier.load.value) == approx((4, 4))
+
+
+def test_a_chain_takes_no_pessimistic_ties():
+    with pytest.raises(ModelError, match=r"'carrier.serve' reads 'market.demand'"):
+        solve(chain(), ties="pessimistic")
+
+
+def test_a_weight_of_zero_reads_nothing():
+    m = chain()
+    m.weight = pyo.Param(initialize=0, mutable=True)
+    m.carrier.serve.set_value(m.carrier.load >= 1 + m.weight * m.market.demand)
+    assert optimum(m, ties="pessimistic") == approx(0, abs=1e-6)
+
+
+def test_a_follower_that_reads_an_earlier_ones_price():
+    m = pyo.ConcreteModel()
+    m.demand = Var(bounds=(1, 10))
+    m.market, m.buyer = Follower(), Follower()
+    m.market.output = Var(bounds=(0, None))
+    m.market.balance = Constraint(expr=m.market.output - m.demand == 0)
+    m.market.cost = Objective(expr=m.market.output**2)  # so the price is twice the demand
+    m.price = DualOf(m.market.balance)
+    m.buyer.buys = Var(bounds=(0, None))
+    m.buyer.cost = Objective(expr=(m.price - 12) * m.buyer.buys + m.buyer.buys**2)
+    m.gain = Objective(expr=m.buyer.buys - (m.demand - 3) ** 2, sense=maximize)
+    assert optimum(m) == approx(3.25)
+    assert (m.price.value, m.buyer.buys.value) == approx((5, 3.5), abs=1e-3)
+
+
+def test_rivals_whose_objectives_differ_by_a_scale():
+    """The last rival is held to 1, and the two others each sell a third of 12 - x."""
+    m = pyo.ConcreteModel()
+    m.output = Var(bounds=(0, None))
+    m.rivals = Follower(range(3))
+    for rival in m.rivals.values():
+        rival.output = Var(bounds=(0, None))
+    price = 13 - m.output - sum(rival.output for rival in m.rivals.values())
+    for rival, scale in zip(m.rivals.values(), (7, -0.01, 300), strict=True):
+        rival.goal = Objective(expr=scale * price * rival.output, sense=-np.sign(scale))
+        rival.most = Constraint(expr=rival.output <= (1 if scale == 300 else 99))
+    m.profit = Objective(expr=price * m.output, sense=maximize)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert optimum(m) == approx(12)
+    assert [rival.output.value for rival in m.rivals.values()] == approx([2, 2, 1], abs=1e-3)
+    assert m.dual[m.rivals[2].most] == approx(300 * (2 - 1), rel=1e-3)
