@@ -132,7 +132,7 @@ def shops(customers=40):
     return m, max(map(earned, itertools.product(range(50), repeat=2)))
 
 
-def test_pricing_over_menus_matches_brute_force(monkeypatch):
+def test_pricing_over_the_pool_matches_brute_force(monkeypatch):
     steps, step = [], pricing.Pricing.step
     monkeypatch.setattr(pricing.Pricing, "step", lambda self: steps.append(step(self)))
     # Otherwise it gets little work until it has gained, and breeding may find the optimum first.

@@ -1,6 +1,7 @@
 """One linear program that stays loaded in HiGHS, so that each solve starts hot."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -78,7 +79,7 @@ class HighsProgram:
         self._matrix = sparse.csr_array(matrix)
         self._has_big_entries = np.abs(self._matrix.data).max(initial=0) > BIG_ENTRY
         self._dropped = DroppedEntries(self._matrix)
-        self._marked_basis: Any = None
+        self._marked_bases: dict[Hashable, Any] = {}
 
         # What HiGHS holds.
         self._cost = np.zeros(self.width)
@@ -123,15 +124,16 @@ class HighsProgram:
         basis.alien = True
         self._highs.setBasis(basis)
 
-    def mark(self) -> None:
-        """Remember the present basis."""
-        self._marked_basis = self._highs.getBasis()
+    def mark(self, name: Hashable = None) -> None:
+        """Remember the present basis, under this name."""
+        self._marked_bases[name] = self._highs.getBasis()
 
-    def rewind(self) -> None:
-        """Start the next solve from the marked basis, if there is one."""
-        if self._marked_basis is not None and self._marked_basis.valid:
+    def rewind(self, name: Hashable = None) -> None:
+        """Start the next solve from the basis of this name, if there is one."""
+        basis = self._marked_bases.get(name)
+        if basis is not None and basis.valid:
             self._set(simplex_dual_edge_weight_strategy=DEVEX)  # exact weights would be made anew
-            self._highs.setBasis(self._marked_basis)
+            self._highs.setBasis(basis)
 
     def descends_forever(self, cost: Array, lower: Array, upper: Array) -> bool:
         """Tell whether the cost falls along some ray that no bound stops."""
@@ -145,16 +147,25 @@ class HighsProgram:
         excess = np.maximum(down - ray.values, ray.values - up).max()
         return bool(excess <= -VERIFICATION * ray.value)
 
-    def append_rows(self, matrix: Array) -> None:
+    def append_rows(self, matrix: Array | Sparse) -> None:
         """Add rows, whose bounds come at the end of the next solve's.
 
         Tiny entries count as rounding errors.
         """
         self._is_loaded &= self._add_free_rows(sparse.csr_array(matrix))
-        free = np.full(len(matrix), np.inf)
+        free = np.full(matrix.shape[0], np.inf)
         self._lower = np.r_[self._lower, -free]
         self._upper = np.r_[self._upper, free]
-        self.height += len(matrix)
+        self.height += len(free)
+        self._marked_bases.clear()
+
+    def change_entries(self, row: int, columns: Array, entries: Array) -> None:
+        """Change entries of an appended row, and keep the basis."""
+        self._set(simplex_dual_edge_weight_strategy=DEVEX)  # exact weights would be made anew
+        for column, entry in zip(columns.tolist(), entries.tolist(), strict=True):
+            self._is_loaded &= (
+                self._highs.changeCoeff(row, column, entry) == highspy.HighsStatus.kOk
+            )
 
     def keep_rows(self, height: int) -> None:
         self._highs.deleteRows(self.height - height, np.arange(height, self.height, dtype=np.int32))

@@ -9,13 +9,11 @@ which an interior point never has.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import SuperLU
 
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
-from ..numerics.semidefinite import symmetric_factors
-from ..numerics.tolerances import CANCELLATION, LP_FEASIBILITY, NEARLY_SOLVED, REGULARISATION, ZERO
+from ..numerics.tolerances import CANCELLATION, LP_FEASIBILITY, NEARLY_SOLVED, ZERO
+from .newton import NewtonSystem
 
 MOST_ITERATIONS = 80
 TO_THE_BOUNDARY = 0.99  # the share of the longest step that is taken
@@ -23,8 +21,7 @@ CENTRING_POWER = 3  # Mehrotra's
 DIVERGED = 1e7  # times the largest cost or limit; there is then probably no solution
 GUESSES = 3  # of the tight rows, from one interior point
 REFINEMENTS = 6  # of each guess's solution, which take the regularisation out again
-WORK_PER_FACTORISATION = 1000
-WORK_PER_FACTOR_ENTRY = 0.3
+LEFT_OUT = 1e100  # the ratio of a row that is to have no multiplier
 
 
 @dataclass(frozen=True)
@@ -47,9 +44,8 @@ class InteriorPoint:
         self._matrix = matrix
         self._is_equality = is_equality
         self._pairs = np.flatnonzero(~is_equality)
-        self._effort = effort
         self._width = hessian.shape[0]
-        self._system = sparse.block_array([[hessian, matrix.T], [matrix, None]], format="csr")
+        self._system = NewtonSystem(hessian, matrix, effort)
 
     def solve(self, cost: Array, limit: Array) -> Iterate | None:
         """Return a solution that has been checked against the data, or None."""
@@ -89,18 +85,18 @@ class InteriorPoint:
         pairs = self._pairs
         ratios = np.zeros(len(limit))
         ratios[pairs] = iterate.slacks[pairs] / iterate.multipliers[pairs]
-        factors = self._factorise(self._system, ratios)
+        self._system.factorise(ratios)
         residuals = self._residuals(iterate, cost, limit)
 
         products = iterate.slacks * iterate.multipliers
-        predictor = self._newton_step(factors, iterate, residuals, -products)
+        predictor = self._newton_step(iterate, residuals, -products)
         if not len(pairs):
             return iterate.moved(predictor, 1.0)
         gap = self._mean_gap(iterate)
         predicted = self._mean_gap(iterate.moved(predictor, self._step_length(iterate, predictor)))
         target = gap * (predicted / gap) ** CENTRING_POWER
         change = target - products - predictor.slacks * predictor.multipliers
-        step = self._newton_step(factors, iterate, residuals, change)
+        step = self._newton_step(iterate, residuals, change)
         return iterate.moved(step, self._step_length(iterate, step))
 
     def _residuals(self, iterate: Iterate, cost: Array, limit: Array) -> Array:
@@ -111,15 +107,13 @@ class InteriorPoint:
             limit + iterate.slacks - self._matrix @ iterate.point,
         ]
 
-    def _newton_step(
-        self, factors: SuperLU, iterate: Iterate, residuals: Array, change: Array
-    ) -> Iterate:
+    def _newton_step(self, iterate: Iterate, residuals: Array, change: Array) -> Iterate:
         """Return the step that removes the residuals and adds `change` to z r, to first order."""
         pairs = self._pairs
         divisor = iterate.multipliers[pairs]
         right_side = residuals.copy()
         right_side[self._width + pairs] += change[pairs] / divisor
-        point, negated = np.split(factors.solve(right_side), [self._width])
+        point, negated = self._system.solve(right_side)
         slacks = np.zeros(len(change))
         slacks[pairs] = (change + iterate.slacks * negated)[pairs] / divisor
         return Iterate(point, slacks, -negated)
@@ -129,12 +123,6 @@ class InteriorPoint:
         positive = np.r_[iterate.slacks[pairs], iterate.multipliers[pairs]]
         falls = -np.r_[step.slacks[pairs], step.multipliers[pairs]] / positive
         return TO_THE_BOUNDARY / falls.max(initial=TO_THE_BOUNDARY)
-
-    def _factorise(self, system: Sparse, ratios: Array) -> SuperLU:
-        diagonal = np.r_[np.full(self._width, REGULARISATION), -ratios - REGULARISATION]
-        factors = symmetric_factors(system + sparse.diags_array(diagonal))
-        self._effort.spend(WORK_PER_FACTORISATION + WORK_PER_FACTOR_ENTRY * factors.nnz)
-        return factors
 
     def _finish(self, iterate: Iterate, cost: Array, limit: Array) -> Iterate | None:
         for _ in range(GUESSES):
@@ -149,16 +137,15 @@ class InteriorPoint:
 
         If it has ties, it is one close to `near`.
         """
-        kept = np.flatnonzero(np.r_[np.ones(self._width, bool), is_tight])
-        factors = self._factorise(self._system[kept][:, kept], np.zeros(is_tight.sum()))
+        self._system.factorise(np.where(is_tight, 0.0, LEFT_OUT))
         point = near.point.copy()
         multipliers = near.multipliers * is_tight
         no_slacks = np.zeros(len(limit))
         for _ in range(REFINEMENTS):
             residuals = self._residuals(Iterate(point, no_slacks, multipliers), cost, limit)
-            step, negated = np.split(factors.solve(residuals[kept]), [self._width])
+            step, negated = self._system.solve(residuals)
             point += step
-            multipliers[is_tight] -= negated
+            multipliers -= negated * is_tight
         return Iterate(point, self._matrix @ point - limit, multipliers)
 
     def _is_solution(self, iterate: Iterate, is_tight: Array, cost: Array, limit: Array) -> bool:

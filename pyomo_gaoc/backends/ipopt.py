@@ -43,15 +43,17 @@ def is_installed() -> bool:
     return importlib.util.find_spec("casadi") is not None
 
 
+def iteration_work(program: Program) -> float:
+    matrix = program.matrix
+    size = WORK_PER_VALUE * sum(matrix.shape) + WORK_PER_NONZERO * matrix.nnz
+    return WORK_PER_IPOPT_ITERATION + size
+
+
 class Ipopt:
     def __init__(self, program: Program, effort: Effort) -> None:
         self._program = program
         self._effort = effort
-        self._iteration_work = (
-            WORK_PER_IPOPT_ITERATION
-            + WORK_PER_VALUE * sum(program.matrix.shape)
-            + WORK_PER_NONZERO * program.matrix.nnz
-        )
+        self._iteration_work = iteration_work(program)
 
     def __call__(self, lower: Array, upper: Array, start: Array) -> Array | None:
         if not is_installed():

@@ -29,7 +29,7 @@ class Incumbent:
         self, conditions: Conditions, goal: Goal, on_better: Callable[[], None] = lambda: None
     ) -> None:
         self._conditions = conditions
-        self._goal = goal
+        self.goal = goal
         self._on_better = on_better
         self.points: list[tuple[float, Point]] = []  # the best is last
         self.value = math.inf
@@ -37,7 +37,7 @@ class Incumbent:
 
     @property
     def meets_target(self) -> bool:
-        return self.value <= self._goal.target
+        return self.value <= self.goal.target
 
     def offer(self, point: Point) -> None:
         """Keep the point if it is better and its multipliers certify it."""
@@ -65,5 +65,5 @@ class Incumbent:
         """Return the least bound that proves this value optimal."""
         # A large constant in the objective must not widen the gap.
         varying = abs(value - self._conditions.problem.objective.constant)
-        relative = self._goal.relative_gap * min(abs(value), varying)
-        return value - max(relative, self._goal.absolute_gap, ZERO * (1 + varying))
+        relative = self.goal.relative_gap * min(abs(value), varying)
+        return value - max(relative, self.goal.absolute_gap, ZERO * (1 + varying))

@@ -10,6 +10,8 @@ They are exact for a binary factor and a bounded partner, and then replace compl
 import numpy as np
 from scipy import sparse
 
+from ..expressions.compact import Compact, Constraint
+from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
 from ..numerics.intervals import Intervals, activities
 from ..problem.bilevel import Bilevel, Rows
@@ -20,7 +22,9 @@ from ..problem.sides import Sides
 class DualityRows:
     """The rows of strong duality on (w, products), where w = (x, y, m) lies within `ranges`."""
 
-    def __init__(self, problem: Bilevel, sides: Sides, ranges: Intervals) -> None:
+    def __init__(self, problem: Bilevel, sides: Sides, ranges: Intervals, at_bounds: Array) -> None:
+        """`at_bounds` are entries of x whose products count as exact, like a binary's."""
+        self._at_bounds = at_bounds
         self._problem = problem
         self._sides = sides
         self._ranges = ranges
@@ -38,6 +42,9 @@ class DualityRows:
     def has_exact_dual_values(self) -> bool:
         is_of_multiplier = self._partner >= self._problem.primal_count
         return bool(self._is_exact[is_of_multiplier].all())
+
+    def multipliers_in_products(self) -> Array:
+        return np.unique(self._partner[self._partner >= self._problem.primal_count])
 
     def dual_values(self) -> Sparse:
         """Return a row for each part, which gives its dual's objective: limit'm - m'(on_x x)."""
@@ -66,6 +73,18 @@ class DualityRows:
             self._envelope(factor.upper, partner.lower, sign=-1),
         ]
 
+    def exact_products(self, width: int) -> list[Constraint]:
+        """Return the products with `at_bounds` as equalities, in case those leave their bounds."""
+        constraints = []
+        for product in np.flatnonzero(self._factors[:, self._at_bounds].sum(axis=1)):
+            (entry,) = self._factors[[product]].indices
+            weight = self._factors[product, entry]
+            hessian = sparse.csr_array(([weight, weight], ([0, 1], [1, 0])), shape=(3, 3))
+            columns = np.array([entry, self._partner[product], self._width + product])
+            body = Function(0.0, np.array([0.0, 0.0, -1.0]), hessian)
+            constraints.append(Constraint(Compact(body, columns, width), 0.0, 0.0))
+        return constraints
+
     def _envelope(self, factor_end: Array, partner_end: Array, sign: int) -> Rows:
         """Return the rows sign (factor - its end)(partner - its end) >= 0, for finite ends."""
         kept = np.flatnonzero(np.isfinite(factor_end) & np.isfinite(partner_end))
@@ -86,6 +105,7 @@ class DualityRows:
         entries.eliminate_zeros()
         partner = problem.x_count + entries.row
         is_binary = binaries(ranges.lower, ranges.upper, problem.integer)
+        is_binary[self._at_bounds] = True
         is_fixed = ranges.lower == ranges.upper
         is_exact = (is_binary | is_fixed)[entries.col] & ranges.is_finite[partner]
 

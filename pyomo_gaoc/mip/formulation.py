@@ -2,7 +2,7 @@
 
 A pair that the ranges leave open gets a binary if its slack and its multiplier are both
 bounded, and an SOS1 constraint if not. The columns are (x, y, m), then the products of
-duality.py, the binaries, and the slacks of the SOS1 pairs.
+duality.py, the pairs' binaries, those of vertices.py, and the slacks of the SOS1 pairs.
 """
 
 from dataclasses import replace
@@ -13,6 +13,8 @@ from scipy import sparse
 
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
+from ..numerics.effort import Effort
+from ..numerics.entries import widened
 from ..numerics.intervals import LARGEST_BOUND, Intervals
 from ..numerics.tolerances import RANGE_MARGIN, ZERO
 from ..plan.context import Context
@@ -27,8 +29,10 @@ from ..reductions.opposition import opposition
 from .duality import DualityRows
 from .ladders import ladder_rows
 from .lattice import Lattice, value_lattice
+from .narrowing import narrow
 from .networks import Network
 from .ranges import Ranges
+from .vertices import Vertices
 
 SMALLEST_BIG_M = 1e-3  # a smaller one would be near a solver's tolerances
 WORK_TO_BUILD = 10_000
@@ -41,7 +45,14 @@ class Formulation:
     Within a pattern that decides some pairs it may miss points, and is for searching only.
     """
 
-    def __init__(self, context: Context, within: Pattern | None = None) -> None:
+    def __init__(
+        self,
+        context: Context,
+        within: Pattern | None = None,
+        by_vertices: bool = False,
+        is_lean: bool = False,
+    ) -> None:
+        """A lean formulation has strong duality only where that replaces complementarity."""
         self._plan = context.plan
         conditions = context.conditions
         effort = context.effort
@@ -66,10 +77,14 @@ class Formulation:
         self._bounds[conditions.layout.multipliers].narrow(multipliers)
         round_inwards(self._bounds.lower, self._bounds.upper, problem.integer, RANGE_MARGIN)
 
-        self._duality = DualityRows(problem, sides, self._bounds[conditions.layout.columns])
-        self._opposition = None
-        if opposition in self._plan and self._duality.has_exact_dual_values():
-            self._opposition = context.structure.opposition
+        self._opposition = context.structure.opposition if opposition in self._plan else None
+        self._vertices, self._duality = self._vertices_and_duality(context, by_vertices)
+        if not self._duality.has_exact_dual_values():
+            self._opposition = None
+            self._vertices, self._duality = self._vertices_and_duality(context, by_vertices)
+        self._has_duality = (
+            not is_lean or self._opposition is not None or self._duality.exact_parts().any()
+        )
         is_open = decided.undecided & ~self._duality.exact_parts()[sides.part[sides.of_pairs]]
         is_open &= self._opposition is None
         is_bounded = np.maximum(self._most_slack, self._most_multiplier) < LARGEST_BOUND
@@ -77,15 +92,41 @@ class Formulation:
         self._exclusive = np.flatnonzero(is_open & ~is_bounded)
 
         self._first_binary = conditions.program.width + self._duality.count
-        self._first_slack = self._first_binary + len(self._with_binary)
+        self._first_vertex = self._first_binary + len(self._with_binary)
+        self._first_slack = self._first_vertex + self._vertices.count
         self._width = self._first_slack + len(self._exclusive)
         self.mixed = self._assemble()
+
+    @property
+    def ignores_feasibility(self) -> bool:
+        """Whether it lets in any x that leaves the followers infeasible. It is then only a bound.
+
+        Their rows would cut off vertices, and put others in their place.
+        """
+        return bool(self._conditions.problem.linking()[self._vertices.columns].any())
 
     @cached_property
     def lattice(self) -> Lattice:
         if self._opposition is None or value_lattice not in self._plan:
             return Lattice()
         return value_lattice(self._conditions.problem, self._conditions.sides, self._opposition)
+
+    def narrow(self, cutoff: float, effort: Effort) -> bool:
+        """Narrow the dual form's multipliers, for points below the cutoff. Tell if that gained."""
+        is_linear = self.mixed.program.objective.is_linear
+        if self._opposition is None or narrow not in self._plan or not is_linear:
+            return False
+        bounds = self._bounds
+        columns = self._duality.multipliers_in_products()
+        columns = columns[bounds.upper[columns] - bounds.lower[columns] > SMALLEST_BIG_M]
+        ranges = narrow(self.mixed, columns, cutoff, effort) if len(columns) else None
+        if ranges is None:
+            return False
+        for ends, found in ((bounds.lower, ranges.lower), (bounds.upper, ranges.upper)):
+            is_clear = np.abs(found) >= SMALLEST_BIG_M
+            ends[columns[is_clear]] = found[is_clear]
+        self.mixed = self._assemble()
+        return True
 
     def point(self, columns: Array) -> Point:
         """Return the point that the mixed program's columns give, which undoes this reduction.
@@ -96,31 +137,61 @@ class Formulation:
         sides = self._conditions.sides
         primal = columns[layout.primal]
         multipliers = columns[layout.multipliers]
-        tight = (multipliers > np.maximum(sides.slacks(primal), ZERO))[sides.of_pairs]
+        slacks = sides.slacks(primal) if self._opposition is None else 0.0
+        tight = (multipliers > np.maximum(slacks, ZERO))[sides.of_pairs]
         tight |= self._tight
-        tight[self._with_binary] = np.round(columns[self._first_binary : self._first_slack]) == 1
+        tight[self._with_binary] = np.round(columns[self._first_binary : self._first_vertex]) == 1
         return Point(primal, multipliers, tight)
+
+    def _vertices_and_duality(
+        self, context: Context, by_vertices: bool
+    ) -> tuple[Vertices, DualityRows]:
+        conditions = self._conditions
+        problem = conditions.problem
+        structure = context.structure
+        in_rows = np.zeros(problem.x_count, bool)
+        if self._opposition is not None:
+            in_rows = structure.linking.copy()
+            in_rows[problem.followers.cost_slope.indices] = False
+        bounds = self._bounds[problem.x]
+        if not (by_vertices and Vertices in self._plan):
+            bounds = Intervals(bounds.lower, bounds.lower)
+        vertices = Vertices(conditions, bounds, in_rows)
+        ranges = self._bounds[conditions.layout.columns]
+        return vertices, DualityRows(problem, conditions.sides, ranges, vertices.columns)
 
     def _assemble(self) -> MixedProgram:
         conditions = self._conditions
         program = conditions.program
         rows = self._bounds[program.rows]
-        blocks = [Rows(program.matrix, rows.lower, rows.upper), *self._duality.envelopes()]
+        own_rows = Rows(program.matrix, rows.lower, rows.upper)
+        if self.ignores_feasibility:
+            own_rows = own_rows.take(
+                np.arange(len(conditions.problem.followers.rows), len(own_rows))
+            )
+        of_vertices = self._vertices.rows(self._unit_rows(self._first_vertex, self._vertices.count))
+        blocks = [own_rows, *of_vertices]
+        if self._has_duality:
+            blocks += self._duality.envelopes()
+        if self._has_duality and self._opposition is None:
+            blocks.append(self._duality.gaps())
         if self._opposition is None:
-            blocks += [self._duality.gaps(), *self._binary_rows(), self._slack_rows()]
+            blocks += [*self._binary_rows(), self._slack_rows()]
         matrix = sparse.vstack([self._widened(block.matrix) for block in blocks], format="csr")
         matrix.eliminate_zeros()
 
         own = self._bounds[program.columns]
         free = np.full(self._duality.count, np.inf)
         lower = np.r_[own.lower, -free, np.zeros(self._width - self._first_binary)]
-        upper = np.r_[own.upper, free, np.ones(len(self._with_binary))]
+        upper = np.r_[own.upper, free, np.ones(self._first_slack - self._first_binary)]
         upper = np.r_[upper, self._most_slack[self._exclusive]]
         lower = np.concatenate([lower, *(block.lower for block in blocks)])
         upper = np.concatenate([upper, *(block.upper for block in blocks)])
 
         padding = sparse.eye_array(program.width, self._width, format="csr")
         constraints = [each.after(padding) for each in program.constraints]
+        if self._vertices.between:
+            constraints += self._duality.exact_products(self._width)
         objective = self._objective()
         binaries = np.arange(self._first_binary, self._first_slack)
         slacks = np.arange(self._first_slack, self._width)
@@ -184,6 +255,4 @@ class Formulation:
         return sparse.csr_array(entries, shape=(count, self._width))
 
     def _widened(self, matrix: Sparse) -> Sparse:
-        matrix = sparse.csr_array(matrix)
-        entries = (matrix.data, matrix.indices, matrix.indptr)
-        return sparse.csr_array(entries, shape=(matrix.shape[0], self._width))
+        return widened(matrix, self._width)

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 
 from .ledger import Ledger
@@ -41,9 +41,9 @@ class Counts:
     nodes: int = 0
     failures: int = 0
 
-    def add(self, other: "Counts") -> None:
+    def add(self, other: "Counts", times: int = 1) -> None:
         for name in (each.name for each in fields(self)):
-            setattr(self, name, getattr(self, name) + getattr(other, name))
+            setattr(self, name, getattr(self, name) + times * getattr(other, name))
 
 
 @dataclass
@@ -59,6 +59,10 @@ class Effort:
     @property
     def total_work(self) -> float:
         return self.earlier_work + self.counts.work
+
+    @property
+    def outermost(self) -> "Effort":
+        return self
 
     def seconds_left(self) -> float:
         return -math.inf if self.interrupted else self.deadline - time.monotonic()
@@ -82,3 +86,32 @@ class Effort:
             yield
         finally:
             self.ledger.leave(self.counts.work - before)
+
+
+class InnerEffort(Effort):
+    """The effort of a run within a run, whose limits are the outer one's."""
+
+    def __init__(self, outer: Effort) -> None:
+        super().__init__(ledger=outer.ledger)
+        self._outer = outer
+
+    @property
+    def outermost(self) -> Effort:
+        return self._outer.outermost
+
+    def seconds_left(self) -> float:
+        return self._outer.seconds_left()
+
+    def spend(self, work: float) -> None:
+        self.counts.work += work
+        self._outer.spend(work)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Add what is counted meanwhile to the outer run's counts, which have the work already."""
+        before = replace(self.counts)
+        try:
+            yield
+        finally:
+            self._outer.counts.add(replace(self.counts, work=0.0))
+            self._outer.counts.add(replace(before, work=0.0), times=-1)

@@ -2,18 +2,21 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from functools import cached_property
+from typing import Protocol
 
 from ..backends.highs import cold_work
 from ..backends.outcome import LocalSolvers, Outcome
 from ..fitness.choice import choose_evaluator
 from ..fitness.evaluator import Evaluator
-from ..fitness.incumbent import Incumbent
+from ..fitness.incumbent import Goal, Incumbent
 from ..fitness.individuals import Fitness
 from ..fitness.linear import LinearEvaluator
 from ..fitness.proposed import ProposedEvaluator
 from ..fitness.quadratic import QuadraticEvaluator
 from ..follower.choice import choose_follower_solver
+from ..follower.oracle import Knowledge, Oracle
 from ..follower.protocol import FollowerSolver
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
@@ -22,6 +25,22 @@ from .structure import Structure
 
 KEPT_LEADS = 8
 KEPT_FINDS = 2
+
+
+class InnerRun(Protocol):
+    """A run on another problem, with its own plan, whose turns an engine gives out."""
+
+    context: "Context"
+
+    def take_turn(self) -> bool:
+        """Return False if no engine is ready."""
+
+    def bound(self) -> float: ...
+
+    def may_yet_prove(self) -> bool: ...
+
+
+InnerRuns = Callable[[Structure, Goal, Effort], InnerRun]
 
 
 class Context:
@@ -34,6 +53,7 @@ class Context:
         effort: Effort,
         incumbent: Incumbent,
         local_solvers: LocalSolvers | None = None,
+        inner_runs: InnerRuns | None = None,
     ) -> None:
         self.structure = structure
         self.conditions = structure.conditions
@@ -41,6 +61,8 @@ class Context:
         self.plan = plan
         self.effort = effort
         self.incumbent = incumbent
+        self.inner_runs = inner_runs
+        self.knowledge = Knowledge()  # the oracle's; an island brings its own
 
         # Places for the search to breed from, each of which begins with (x, y).
         self.leads: deque[Array] = deque(maxlen=KEPT_LEADS)  # solutions of the tree's relaxations
@@ -54,6 +76,10 @@ class Context:
     @cached_property
     def followers(self) -> FollowerSolver:
         return choose_follower_solver(self.conditions, self.effort)
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        return Oracle(self.conditions, self.followers, self.knowledge)
 
     @cached_property
     def evaluator(self) -> Evaluator:

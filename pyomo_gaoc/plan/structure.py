@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..backends.ipopt import is_installed
 from ..backends.tableau import suits_tableau, tableau_shape
 from ..expressions.function import Function
 from ..fitness.choice import is_convex_program
@@ -13,7 +14,9 @@ from ..numerics.arrays import Array, Sparse
 from ..problem.bilevel import Bilevel
 from ..problem.integers import binaries
 from ..reductions.conditions import Conditions
-from ..reductions.exposure import is_exposed
+from ..reductions.decomposition import Decomposition
+from ..reductions.designs import list_designs
+from ..reductions.exposure import is_equality, is_exposed
 from ..reductions.flips import Flips, find_flips
 from ..reductions.opposition import opposition
 
@@ -27,7 +30,7 @@ FEWEST_OF_MANY_PARTS = 8  # with fewer, branching on pairs is as quick as on box
 MOST_SIDES_OF_A_SMALL_PART = 200  # its algebra is dense
 FEWEST_OF_MANY_PAIRS = 300  # below this, bases are cheap enough
 FEWEST_OF_MANY_CHOICES = 60  # pairs and integers; a problem with fewer is left to the provers
-MOST_PRICES_IN_PARTS = 100_000  # a menu has a number for each x, in each entry of each part
+MOST_PRICES_IN_PARTS = 100_000  # the pool has a number for each price, in each entry of each part
 
 # The compiled dives
 SMALL_DIVING_ENTRIES = 400_000  # children cost no pass over the tableau, so it may be large
@@ -41,7 +44,10 @@ DENSE_SHARE = 0.02  # ... and as a share of the followers' sides
 
 
 class Structure:
-    def __init__(self, problem: Bilevel, is_vouched_convex: bool = False) -> None:
+    def __init__(
+        self, problem: Bilevel, is_vouched_convex: bool = False, is_subproblem: bool = False
+    ) -> None:
+        self.is_subproblem = is_subproblem
         self.problem = problem
         self.is_vouched_convex = is_vouched_convex
 
@@ -117,6 +123,12 @@ class Structure:
         conditions = self.conditions
         bounds = (conditions.lower, conditions.upper)
         return is_convex_program(conditions.program, *bounds, self.is_vouched_convex)
+
+    @cached_property
+    def nonconvex_leader(self) -> bool:
+        """Whether the leader is not known to be convex, and Ipopt can have its derivatives."""
+        has_call = any(each.has_call() for each in self.conditions.program.functions)
+        return not (self.convex_leader or has_call) and is_installed()
 
     @cached_property
     def stated_objective(self) -> Function:
@@ -199,8 +211,12 @@ class Structure:
         return self.free_x_in_costs or self.problem.uses_duals()
 
     @cached_property
+    def x_in_rows(self) -> bool:
+        return self.conditions.sides.on_x.nnz > 0
+
+    @cached_property
     def x_only_in_costs(self) -> bool:
-        return self.problem.followers.cost_slope.nnz > 0 and not self.conditions.sides.on_x.nnz
+        return self.problem.followers.cost_slope.nnz > 0 and not self.x_in_rows
 
     @cached_property
     def some_part_sees_no_free_x(self) -> bool:
@@ -221,6 +237,23 @@ class Structure:
     @cached_property
     def narrow_links(self) -> bool:
         return self.has_integers and bool(self.is_narrow_link.any())
+
+    @cached_property
+    def integer_links(self) -> bool:
+        """Whether the followers see only bounded integers, which no flips enumerate already."""
+        problem = self.problem
+        links = np.flatnonzero(self.linking)
+        widths = (problem.upper - problem.lower)[links]
+        if not (
+            widths.any() and np.isfinite(widths).all() and np.isin(links, problem.integer).all()
+        ):
+            return False
+        return not (self.continuous_followers and self.binaries_take_away)
+
+    @cached_property
+    def designs(self) -> Array | None:
+        """The values of the linking x that the leader's rows may allow, unless they are many."""
+        return list_designs(self.conditions, np.flatnonzero(self.linking))
 
     @cached_property
     def links_fit_a_simplex(self) -> bool:
@@ -245,6 +278,25 @@ class Structure:
         return len(columns) <= MOST_BOXED and not self._is_binary[columns].all()
 
     @cached_property
+    def few_prices(self) -> bool:
+        """Whether the entries of x to branch on are few and bounded, and no dual is used."""
+        problem = self.problem
+        widths = (problem.upper - problem.lower)[self.boxed_columns]
+        return (
+            len(widths) <= MOST_BOXED
+            and bool(np.isfinite(widths).all())
+            and not problem.uses_duals()
+        )
+
+    @cached_property
+    def few_x_in_all(self) -> bool:
+        """Whether x has few entries, which are bounded, and the leader has no equality."""
+        problem = self.problem
+        if not 0 < problem.x_count <= MOST_BOXED or is_equality(problem).any():
+            return False
+        return bool(np.isfinite((problem.upper - problem.lower)[problem.x]).all())
+
+    @cached_property
     def flips(self) -> Flips | None:
         return find_flips(self.conditions) if self.has_integers else None
 
@@ -253,6 +305,15 @@ class Structure:
         """Whether the followers see only binaries, most of which take something from them."""
         return self.flips is not None
 
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        return Decomposition(self.problem, self.conditions.sides)
+
+    @cached_property
+    def separable(self) -> bool:
+        """Whether the problem falls into subproblems that nothing joins."""
+        return not self.is_subproblem and self.several_parts and self.decomposition.count > 1
+
     # Sizes
 
     @cached_property
@@ -260,7 +321,7 @@ class Structure:
         return self.conditions.sides.pairs + len(self.problem.integer) > FEWEST_OF_MANY_CHOICES
 
     @cached_property
-    def fits_menus(self) -> bool:
+    def fits_pool(self) -> bool:
         return self.conditions.sides.parts * self.problem.x_count <= MOST_PRICES_IN_PARTS
 
     @cached_property

@@ -112,5 +112,9 @@ class BranchingRule(ABC):
         """Return the work for which the nodes with its memo give better points than a search."""
         return 0.0
 
+    def wait(self) -> float:
+        """Return the work that the searches get first, because its first visit is long."""
+        return 0.0
+
     @abstractmethod
     def branch(self, visit: Visit) -> list[Node] | None: ...

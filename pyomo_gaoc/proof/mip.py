@@ -6,6 +6,7 @@ bounded relaxation with data of a narrow range, and only until a certified point
 
 import math
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,13 +20,28 @@ from ..plan.context import Context
 from ..plan.engine import Prover
 from ..problem.pattern import Pattern
 from ..problem.point import Point
+from ..reductions.opposition import opposition
 from .pace import Pace
 
 if TYPE_CHECKING:
     from ..backends.scip import Scip
 
-# If SCIP ends on a point that only its tolerance allows, it starts again with the next.
-TOLERANCES = (FEASIBILITY, ZERO)
+
+@dataclass(frozen=True)
+class Attempt:
+    """One solve by SCIP. If it ends with no proof, the next one starts."""
+
+    tolerance: float = FEASIBILITY
+    by_vertices: bool = True
+    is_quick: bool = False  # with a lean formulation, no cuts and no strong branching
+
+
+QUICK_ATTEMPT = Attempt(is_quick=True)
+QUICK_WORK = 0.25 * WORK_PER_SECOND
+LONGEST_QUICK_ROOT = 0.2 * WORK_PER_SECOND
+# The first may end on a point that only its tolerance allows.
+ATTEMPTS = (Attempt(), Attempt(tolerance=ZERO))
+
 # SCIP also starts again once better points leave only this share of the gap at its root, since a
 # narrow gap there fixes many variables.
 RESTART_GAP = 0.4
@@ -41,6 +57,7 @@ LONG_ROOT = WORK_PER_SECOND
 SAVED_BEYOND = 2.5  # times what its root takes beyond that, so that the search comes first
 TRIAL_ROOTS = 5
 LEAST_TRIAL = 1.2 * WORK_PER_SECOND
+MOST_NARROWING = 20  # roots
 HOPED_ROOTS = 2  # that it is taken to need while on trial
 PATIENCE = 5  # after that, there is hope while it needs less than this multiple of its work so far
 
@@ -54,19 +71,24 @@ class MipProver(Prover):
         self._root_work = ROOT + ROOT_PER_SIZE * sum(matrix.shape) + cold_work(matrix)
         self._pace = Pace()
         self._incumbent = context.incumbent
-        self._tolerances = list(TOLERANCES)
+        self._attempts = list(ATTEMPTS)
+        is_small = self._root_work < LONGEST_QUICK_ROOT
+        if QUICK_ATTEMPT in context.plan and is_small and opposition not in context.plan:
+            self._attempts.insert(0, QUICK_ATTEMPT)
         self._formulation: Formulation | None = None
         self._scip: Scip | None = None
+        self._has_begun = False
         self._claim = -math.inf
         self._level = -math.inf  # its best bound before any rounding up, which shows its pace
         self._restart_below = -math.inf  # a cutoff
+        self._narrowing_work = 0.0
         self._restart_after = 0.0  # an amount of SCIP's work
 
     def is_ready(self) -> bool:
-        return bool(self._tolerances) and not self._is_contradicted()
+        return bool(self._attempts) and not self._is_contradicted()
 
     def work_to_save(self) -> float:
-        if self._formulation is not None:
+        if self._has_begun:
             return 0.0
         saved = self.context.work_to_root + SAVED_BEYOND * max(self._root_work - LONG_ROOT, 0.0)
         return saved + SAVED_ROOTS * self._root_work * self.context.structure.convex_leader
@@ -74,6 +96,7 @@ class MipProver(Prover):
     def work_to_finish(self, spent: float) -> float:
         if not self.is_ready():
             return math.inf
+        spent -= self._narrowing_work
         self._pace.record(spent, self._level)
         if spent < max(TRIAL_ROOTS * self._root_work, LEAST_TRIAL):
             return HOPED_ROOTS * self._root_work
@@ -104,13 +127,21 @@ class MipProver(Prover):
             gap = min(RESTART_GAP * (cutoff - scip.bound), NARROW_GAP * abs(scip.bound))
             self._restart_below = scip.bound + gap
             self._restart_after = RESTART_ROOTS * scip.work
-        if scip.is_finished:
-            self._scip = None
-            self._tolerances.pop(0)
-        if scip.has_failed:
-            self._tolerances.clear()
         if (columns := scip.new_solution()) is not None:
             self._offer(self._formulation.point(columns))
+        if scip.has_failed:
+            self._attempts.clear()
+        elif scip.is_finished or (self._attempts[0].is_quick and scip.work > QUICK_WORK):
+            self._next_attempt()
+
+    def _next_attempt(self) -> None:
+        assert self._formulation is not None
+        last = self._attempts.pop(0)
+        if self._formulation.ignores_feasibility:
+            self._attempts = [replace(each, by_vertices=False) for each in ATTEMPTS]
+        if last.is_quick or self._formulation.ignores_feasibility:
+            self._formulation = None
+        self._scip = None
 
     def _restart_is_due(self) -> bool:
         assert self._scip is not None
@@ -119,18 +150,38 @@ class MipProver(Prover):
 
     def _start(self) -> None:
         effort = self.context.effort
-        self._formulation = self._formulation or Formulation(self.context)
-        mixed = self._formulation.mixed
+        attempt = self._attempts[0]
+        self._has_begun = True
+        if self._formulation is None:
+            self._formulation = Formulation(
+                self.context, None, attempt.by_vertices, attempt.is_quick
+            )
         self._scip = None
         self._restart_below = -math.inf
+        if self._narrows():
+            return
+        mixed = self._formulation.mixed
         if mixed.has_narrow_range() and is_bounded(mixed, effort):
             from ..backends.scip import Scip
             from ..backends.scip_model import UnsupportedError
 
             with suppress(UnsupportedError):
-                self._scip = Scip(mixed, effort, self._tolerances[0])
+                self._scip = Scip(mixed, effort, attempt.tolerance, attempt.is_quick)
         if self._scip is None:
-            self._tolerances.clear()
+            self._attempts.clear()
+
+    def _narrows(self) -> bool:
+        """Take one round of narrowing, and tell whether another is due before SCIP starts."""
+        assert self._formulation is not None
+        effort = self.context.effort
+        value = self._incumbent.value
+        if value == math.inf or self._narrowing_work > MOST_NARROWING * self._root_work:
+            return False
+        before = effort.counts.work
+        with effort.charging("narrowed duals"):
+            has_gained = self._formulation.narrow(value, effort)
+        self._narrowing_work += effort.counts.work - before
+        return has_gained
 
     def _offer(self, point: Point) -> None:
         """Offer the best point of this point's pattern, and the point itself.

@@ -27,6 +27,7 @@ class Tree:
             entry.name: entry.mechanism(context) for entry in rules
         }
         self.head_start = max((rule.head_start() for rule in self._rules.values()), default=0.0)
+        self.wait = max((rule.wait() for rule in self._rules.values()), default=0.0)
         self._nodes_in_dive = 0
 
     def advance(self, work: float = SHORT_VISIT) -> None:

@@ -5,6 +5,7 @@ import math
 from ..numerics.effort import WORK_PER_SECOND
 from ..plan.context import Context
 from ..plan.engine import Prover
+from ..plan.entries import Entries
 from .branching import Relaxations
 from .frontier import Frontier
 from .pace import Pace
@@ -33,7 +34,7 @@ NODES_PER_LOAN = 64
 class TreeProver(Prover):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        rules = context.plan.rules
+        rules = self.rules()
         self._tree = Tree(context, rules, Relaxations(context))
         self._needs_root = all(entry.mechanism.solves_relaxations for entry in rules)
         self._has_begun = False
@@ -41,8 +42,11 @@ class TreeProver(Prover):
         structure = context.structure
         self._only_dives = structure.fits_tableau and not structure.beyond_plain_pivots
 
+    def rules(self) -> Entries:
+        return self.context.plan.rules
+
     def is_ready(self) -> bool:
-        return bool(self._tree.frontier)
+        return bool(self._tree.frontier) and self.context.effort.total_work >= self._tree.wait
 
     def work_to_save(self) -> float:
         context = self.context

@@ -11,10 +11,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..numerics.arrays import Array, Sparse
-from ..numerics.intervals import row_ranges
 from ..numerics.tolerances import FEASIBILITY
 from ..problem.integers import binaries
 from .conditions import Conditions, leader_rows
+from .designs import implied_rows
 
 
 class Budget:
@@ -104,7 +104,7 @@ def find_flips(conditions: Conditions) -> Flips | None:
         return None
 
     columns = _tied_binaries(conditions, is_linking, is_binary)
-    matrix, limits = _implied_rows(conditions, columns)
+    matrix, limits = implied_rows(conditions, columns)
     takes_upwards, takes_downwards = _taking(conditions, columns)
     spending = _spending(matrix, limits, (lower + upper)[columns] / 2)
     goes_up = np.where(spending == 0, takes_upwards | ~takes_downwards, spending > 0)
@@ -133,24 +133,6 @@ def _tied_binaries(conditions: Conditions, is_linking: Array, is_binary: Array) 
     _, labels = connected_components(graph, directed=False)
     groups = labels[: len(columns)]
     return columns[np.isin(groups, groups[is_linking[columns]])]
-
-
-def _implied_rows(conditions: Conditions, columns: Array) -> tuple[Sparse, Array]:
-    """Return the leader's rows as matrix @ x[columns] <= limits.
-
-    All other variables are at their kindest bounds.
-    """
-    rows = leader_rows(conditions)
-    matrix = sparse.vstack([rows.matrix, -rows.matrix], format="csr")
-    limits = np.r_[rows.upper, -rows.lower]
-    is_other = ~np.isin(np.arange(matrix.shape[1]), columns)
-    lower = np.where(is_other, conditions.lower[conditions.layout.columns], 0.0)
-    upper = np.where(is_other, conditions.upper[conditions.layout.columns], 0.0)
-    least, _ = row_ranges(matrix, lower, upper)
-    limits = limits - least
-    matrix = matrix[:, columns]
-    is_telling = np.isfinite(limits) & (np.diff(matrix.indptr) > 0)
-    return matrix[is_telling], limits[is_telling]
 
 
 def _spending(matrix: Sparse, limits: Array, middle: Array) -> Array:

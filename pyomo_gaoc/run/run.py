@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from ..fitness.incumbent import Incumbent
 from ..numerics.effort import WORK_PER_SECOND, Effort, Stop, StopReason
 from ..problem.point import Point
-from .core import Core
 from .job import Job
-from .scheduler import Scheduler
+from .scheduler import Scheduler, new_core
 from .workers import Workers
 
 # A run with no time limit has this budget for each core.
@@ -43,7 +42,7 @@ class Run:
         self._scheduler: Scheduler | None = None
 
     def bound(self) -> float:
-        proved = self._scheduler.core.bound() if self._scheduler else -math.inf
+        proved = self._scheduler.bound() if self._scheduler else -math.inf
         return min(proved, self.incumbent.value)
 
     def limit_work(self, cores: int) -> None:
@@ -79,7 +78,7 @@ class Run:
         return None
 
     def _work(self, executors: Sequence[Executor], after_turn: Callable[[], None]) -> StopReason:
-        core = Core(self.job, self.job.new_island(0), self.effort, self.incumbent)
+        core = new_core(self.job, self.job.new_island(0), self.effort, self.incumbent)
         scheduler = Scheduler(core)
         self._scheduler = scheduler
         workers = Workers(self.job, scheduler, executors)
@@ -107,7 +106,7 @@ class Run:
         patience = min(patience, MOST_PATIENCE) + REPEATS * self._individuals_at_last_gain
         if self._scheduler is None or self.effort.counts.individuals <= patience:
             return False
-        return not self._scheduler.shares.may_yet_prove()
+        return not self._scheduler.may_yet_prove()
 
     def _on_better(self) -> None:
         self.effort.ledger.note_point()

@@ -4,10 +4,16 @@ Whatever work is done is credited to the engines that are ready, each by its sha
 the engine that did it. The next turn goes to the engine with the most credit.
 """
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
 
-from ..numerics.effort import WORK_PER_SECOND
+from ..fitness.incumbent import Goal, Incumbent
+from ..numerics.effort import WORK_PER_SECOND, Effort
+from ..plan.structure import Structure
+from ..search.island import IslandState
 from .core import Core
+from .job import Job
 from .shares import Shares
 
 TURN_SHARE = 0.04  # of each core's work so far
@@ -18,11 +24,18 @@ LONGEST_TURN = 0.4 * WORK_PER_SECOND
 class Scheduler:
     def __init__(self, core: Core) -> None:
         self.core = core
+        self.context = core.context
         self.shares = Shares(core)
         self.cores = 1  # that are at work, this one included
         self._effort = core.context.effort
         self._credits = dict.fromkeys(core.engines, 0.0)
         self._latest_shares: dict[str, float] = {}
+
+    def bound(self) -> float:
+        return self.core.bound()
+
+    def may_yet_prove(self) -> bool:
+        return self.shares.may_yet_prove()
 
     def turn_work(self) -> float:
         work = TURN_SHARE * self._effort.counts.work / self.cores
@@ -33,7 +46,7 @@ class Scheduler:
         name = self.next_engine(self.core.engines)
         if name is None:
             return False
-        context = self.core.context
+        context = self.context
         work_before = self._effort.counts.work
         value_before = context.incumbent.value
         with self._effort.charging(name):
@@ -63,3 +76,15 @@ class Scheduler:
         for other, share in self._latest_shares.items():
             self._credits[other] += share * work
         self._credits[name] -= work
+
+
+def new_core(job: Job, state: IslandState, effort: Effort, incumbent: Incumbent) -> Core:
+    """Return the engines of one core, with the means to start runs of their own."""
+
+    def inner_run(structure: Structure, goal: Goal, effort: Effort) -> Scheduler:
+        inner = replace(job, structure=structure, goal=goal, start=None)
+        core = new_core(inner, inner.new_island(0), effort, Incumbent(inner.conditions, goal))
+        core.context.noted_bound = math.inf  # no bound of its own holds for the whole problem
+        return Scheduler(core)
+
+    return Core(job, state, effort, incumbent, inner_run)

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from ..mip.ladders import ladder_rows
 from ..mip.lattice import value_lattice
+from ..mip.narrowing import narrow
 from ..mip.networks import Network
+from ..mip.vertices import Vertices
 from ..numerics.effort import Effort
 from ..plan.entries import Entry, Plan
 from ..plan.structure import Structure as S
@@ -13,11 +15,14 @@ from ..problem.bilevel import Bilevel
 from ..proof.blind import BlindBranching
 from ..proof.boxes.rule import BoxBranching
 from ..proof.chains import ChainBranching
+from ..proof.designs import DesignProver
 from ..proof.dives import DiveBranching
 from ..proof.fixed_parts import FixedParts
 from ..proof.flips.branching import FlipBranching
 from ..proof.integers import FractionBranching, NarrowLinks
-from ..proof.mip import MipProver
+from ..proof.mip import QUICK_ATTEMPT, MipProver
+from ..proof.prices.prover import PriceProver
+from ..proof.subproblems import Subproblems
 from ..proof.ties import TiePairs, WorstAnswers
 from ..proof.tree_prover import TreeProver
 from ..proof.value_cut import ValueCut
@@ -31,6 +36,7 @@ from ..reductions.elimination import remove_constants
 from ..reductions.lifting import lifted
 from ..reductions.magnification import magnified
 from ..reductions.opposition import opposition
+from ..search.alternation import Alternation
 from ..search.crossings import CrossCosts, CrossRows, SwapTies
 from ..search.cutting_off import CutOffAnswers
 from ..search.first_point import FirstPoint
@@ -40,6 +46,8 @@ from ..search.paper import PaperSearch
 from ..search.penalty_path import PenaltyPath
 from ..search.pricing import Pricing
 from ..search.recombination import FreeDifferences, FreeParts, FreeTies
+from ..search.relaxed_path import RelaxedPath
+from ..search.scanning import Scanning
 
 
 def _with_no_solve(reduce: Callable[[Bilevel], Reduction | None]) -> Callable:
@@ -80,8 +88,11 @@ TABLE = Plan(
     # Of engines with equal claims, the first goes first.
     searches=(
         Entry("first point", FirstPoint, CONTINUOUS),
+        Entry("relaxed path", RelaxedPath, CONTINUOUS, S.has_pairs, S.nonconvex_leader),
         Entry("breeding", GuidedSearch, CONTINUOUS),
-        Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_menus),
+        Entry("scanning", Scanning, CONTINUOUS, S.few_x_in_all, S.many_pairs),
+        Entry("alternation", Alternation, *OPPOSING, S.no_rows_on_y, S.free_x_in_rows),
+        Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_pool),
         Entry("free ties", FreeTies, *RECOMBINING),
         Entry("free differences", FreeDifferences, *RECOMBINING),
         Entry("free parts", FreeParts, *RECOMBINING, S.several_parts),
@@ -105,6 +116,9 @@ TABLE = Plan(
         Entry("follow lead", FollowLead, CONTINUOUS),
     ),
     provers=(
+        Entry("subproblems", Subproblems, S.separable),
+        Entry("enumeration", DesignProver, CONTINUOUS, S.integer_links),
+        Entry("price tree", PriceProver, *LINEAR, S.x_only_in_costs, S.few_prices),
         Entry("tree", TreeProver),
         Entry("SCIP", MipProver, *SCIP, S.beyond_plain_pivots),
     ),
@@ -129,9 +143,12 @@ TABLE = Plan(
     # Of the relaxations of the dives and of SCIP.
     tightenings=(
         Entry("value cut", ValueCut, *DIVING, S.constant_costs, S.links_fit_a_simplex),
+        Entry("quick attempt", QUICK_ATTEMPT, *SCIP, S.beyond_plain_pivots, S.linear_objective),
         Entry("network bounds", Network, *SCIP, S.beyond_plain_pivots),
         Entry("ladders", ladder_rows, *SCIP, S.beyond_plain_pivots),
         Entry("dual form", opposition, *SCIP, *OPPOSING, S.no_rows_on_y),
+        Entry("vertices", Vertices, *SCIP, S.beyond_plain_pivots, S.has_x),
+        Entry("narrowed duals", narrow, *SCIP, *OPPOSING, S.no_rows_on_y, S.x_in_rows),
         Entry("lattice", value_lattice, *SCIP, *OPPOSING, S.no_rows_on_y, S.has_integers),
     ),
 )

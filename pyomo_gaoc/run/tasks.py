@@ -13,6 +13,7 @@ from ..numerics.supervision import supervised
 from ..problem.point import Point
 from ..search.island import IslandState
 from .core import Core
+from .scheduler import new_core
 
 LONGEST_DELAY = 30  # seconds; a longer one is put down to another machine's clock
 
@@ -54,7 +55,7 @@ def work_afresh(pickled_task: bytes, effort: Effort | None = None) -> Report:
     effort = effort or Effort()
 
     def work() -> Report:
-        core = _new_core(task, effort)
+        core = _core_for(task, effort)
         return _work(task, core, core.island.state)
 
     return supervised(work, effort)
@@ -65,16 +66,16 @@ def work_on(pickled_task: bytes) -> Report:
     global _kept_core
     task: Task = pickle.loads(pickled_task)
     if task.pickled_job is not None:
-        _kept_core = _new_core(task, Effort())
+        _kept_core = _core_for(task, Effort())
     assert _kept_core is not None
     return _work(task, _kept_core, state=None)
 
 
-def _new_core(task: Task, effort: Effort) -> Core:
+def _core_for(task: Task, effort: Effort) -> Core:
     assert task.pickled_job is not None
     assert task.state is not None
     job = pickle.loads(task.pickled_job)
-    core = Core(
+    core = new_core(
         job, task.state, effort, Incumbent(job.conditions, job.goal, effort.ledger.note_point)
     )
     core.context.noted_bound = math.inf  # no bound of its own holds for the whole problem

@@ -1,15 +1,17 @@
 """A jump for binary leaders, guided by what each flip would take from the followers' answer."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..fitness.individuals import Individual
 from ..follower.flipped import FlippedFollowers
+from ..follower.pool import Answer
 from ..numerics.arrays import Array, Sparse
 from ..reductions.flips import Flips
+from .island import Island
 from .operator import Operator
 from .settings import SETTINGS
 
@@ -17,13 +19,17 @@ WORK_PER_ADDITION = 40
 WORK_PER_ESTIMATE = 0.002  # of one flip, by one answer
 
 
-@dataclass
-class Answers:
-    """The followers' answers so far: each one's cost, and what each flip takes from it."""
+@dataclass(frozen=True)
+class Exposure:
+    """A pooled answer's cost, and what each flip would take from it."""
 
-    costs: list[float] = field(default_factory=list)
-    violations: list[Array] = field(default_factory=list)
-    highest_cost: float = -math.inf
+    cost: float
+    violations: Array
+
+
+@dataclass
+class Record:
+    highest_cost: float = -math.inf  # that any guess has made the followers pay
 
 
 class CutOffAnswers(Operator):
@@ -34,6 +40,10 @@ class CutOffAnswers(Operator):
     """
 
     climbs = False  # the slopes in x come from big-Ms, and say little
+
+    def __init__(self, island: Island) -> None:
+        super().__init__(island)
+        self._exposure_of: dict[Answer, Exposure] = {}
 
     @property
     def flips(self) -> Flips:
@@ -62,34 +72,49 @@ class CutOffAnswers(Operator):
         return self.neighbours.at(point, parent)
 
     def breed(self, parent: Individual) -> Individual | None:
-        answers = self.island.memory(self, Answers)
+        record = self.island.memory(self, Record)
+        x = self.primal(parent)[self.problem.x]
         flipped = self.flipped(parent)
         best = None
         for _ in range(SETTINGS.guess_rounds):
-            if answers.costs:
-                flipped = self._best_guess(answers, flipped)
+            if record.highest_cost > -math.inf and (exposures := self._exposures()):
+                flipped = self._best_guess(exposures, record.highest_cost, flipped)
             answer = self.followers.solve(flipped)
             if not answer.solved:
                 break
-            answers.costs.append(answer.value)
-            answers.violations.append(
-                self.followers.violations(flipped, answer.values, self.prices)
-            )
-            if answer.value > answers.highest_cost and self.flips.budget.allows(flipped):
-                answers.highest_cost = answer.value
+            x[self.flips.columns] = self.flips.values(flipped)
+            self.context.oracle.tell(x, answer.values[: self.problem.y_count])
+            if answer.value > record.highest_cost and self.flips.budget.allows(flipped):
+                record.highest_cost = answer.value
                 best = flipped
-        del answers.costs[: -SETTINGS.kept_answers]
-        del answers.violations[: -SETTINGS.kept_answers]
         return None if best is None else self.child(parent, best)
 
-    def _best_guess(self, answers: Answers, start: Array) -> Array:
+    def _exposures(self) -> list[Exposure]:
+        """Return the exposures of the pool's latest answers."""
+        pool = self.context.oracle.pool
+        self._exposure_of = {
+            answer: self._exposure_of.get(answer)
+            or self._exposure(answer.x, pool.y(answer.choices))
+            for answer in pool.answers[-SETTINGS.heeded_answers :]
+        }
+        return list(self._exposure_of.values())
+
+    def _exposure(self, x: Array, y: Array) -> Exposure:
+        followers = self.followers
+        flipped = np.round(x[self.flips.columns]) != self.flips.rest
+        values = np.r_[y, followers.matrix @ y]
+        return Exposure(
+            float(followers.cost @ y), followers.violations(flipped, values, self.prices)
+        )
+
+    def _best_guess(self, exposures: list[Exposure], highest_cost: float, start: Array) -> Array:
         """Return the flips that come nearest to lifting every answer's cost above a target."""
-        violations = np.array(answers.violations)
-        costs = np.array(answers.costs)
-        spread = answers.highest_cost - costs.min()
+        violations = np.array([each.violations for each in exposures])
+        costs = np.array([each.cost for each in exposures])
+        spread = highest_cost - costs.min()
         spread = spread if spread > 0 else violations.max()
         margin = spread * 10 ** self.random.uniform(*SETTINGS.target_decades)
-        needs = max(answers.highest_cost, costs.min()) + margin - costs
+        needs = max(highest_cost, costs.min()) + margin - costs
         best, least = self._filled(self.dropped(start, len(start)), violations, needs)
         for _ in range(SETTINGS.guess_steps):
             count = self.random.geometric(SETTINGS.drop_stop_chance)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from ..follower.oracle import Knowledge
 from ..numerics.arrays import Array
 from ..plan.context import Context
 from .experience import Experience
@@ -22,6 +23,7 @@ class IslandState:
 
     population: Population
     experience: Experience = field(default_factory=Experience)
+    knowledge: Knowledge = field(default_factory=Knowledge)
     start: Array | None = None  # the user's (x, y), to breed from first
     awaits_root: bool = False  # its first individual is to come from the relaxed optimum
 
@@ -29,6 +31,7 @@ class IslandState:
 class Island:
     def __init__(self, context: Context, state: IslandState) -> None:
         self.context = context
+        context.knowledge = state.knowledge
         self.state = state
         self.population = state.population
         self.experience = state.experience

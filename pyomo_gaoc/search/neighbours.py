@@ -38,7 +38,7 @@ class Neighbours:
             primal[problem.y] = parent.outcome.values[problem.y]
             answer = self._respond_near(primal, parent)
         else:
-            answer = self._context.followers.respond(primal)
+            answer = self._context.oracle.respond(primal)
         if not answer.solved:
             return None
         primal[problem.y] += answer.step
@@ -92,4 +92,4 @@ class Neighbours:
         structure = self._context.structure
         parts = structure.in_costs @ moved + structure.in_rows @ moved > 0
         touched = parts[self._sides.part]
-        return self._context.followers.respond(primal, self.response(parent), touched)
+        return self._context.oracle.respond(primal, self.response(parent), touched)

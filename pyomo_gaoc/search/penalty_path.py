@@ -28,7 +28,7 @@ class PenaltyPath(Operator):
         for _ in range(SETTINGS.path_steps):
             if (vertex := self.island.relaxation.vertex(gradient + price * penalty)) is None:
                 break
-            response = self.context.followers.respond(vertex)
+            response = self.context.oracle.respond(vertex)
             if not response.solved:
                 break
             point = vertex

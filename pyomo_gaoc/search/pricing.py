@@ -1,12 +1,11 @@
-"""Simulated annealing over the choices that the followers make from their menus.
+"""Simulated annealing over the choices that the followers make from the pool.
 
-A menu may lack a better choice. So any x that looks best is put to the real followers, whose
-multipliers must certify the point, and whose answers join the menus.
+It may lack a better choice. So any x that looks best is put to the oracle, whose multipliers must
+certify the point, and whose answer joins the pool.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..numerics.tolerances import ZERO
 from ..problem.point import Point
 from .best_prices import BestPrices, Offer
 from .engine import Search, Weight
-from .menus import Menus
+from .island import Island
 
 
 @dataclass(frozen=True)
@@ -30,14 +29,14 @@ class Schedule:
     scatter_factor: float = 2.0  # the most by which a scattered price grows
     near_chance: float = 0.5  # otherwise that x shares only its usual size with the walk's
     level_decades: tuple[float, float] = (-0.5, 0.7)  # relative to that size
-    check_chance: float = 0.05  # of checking a mere improvement, in case the menus mislead
+    check_chance: float = 0.05  # of checking a mere improvement, in case the pool misleads
     last_move_chance: float = 0.5  # after each move of a step
     price_move_chance: float = 0.5  # otherwise an entry is made cheaper
     keep_chance: float = 0.7  # that a price moves from where it is, and not from 0
     outlier: float = 3.0  # usual prices; a higher one is cut to this before it moves
-    # The walk ends if the usual menu outgrows this, since answers then rarely repeat.
-    longest_menu: float = 30.0
-    longest_menu_per_step: float = 0.25
+    # The walk ends if a usual part has more entries than this, since they then rarely repeat.
+    most_entries: float = 30.0
+    most_entries_per_step: float = 0.25
 
 
 SCHEDULE = Schedule()
@@ -47,26 +46,31 @@ SCHEDULE = Schedule()
 class Walk:
     """The state of the annealing, as plain data that can travel between processes."""
 
-    menus: Menus
     x: Array
-    value: float = math.inf  # by the menus
+    value: float = math.inf  # by the pool
     steps: int = 0
+    pool_pays: bool = True
 
 
 class Pricing(Search):
     weight = Weight(0.1, after_any_gain=9.0)  # annealing gains only now and then
 
+    def __init__(self, island: Island) -> None:
+        super().__init__(island)
+        self._walk = island.memory(self, lambda: Walk(np.zeros(self.problem.x_count)))
+        self._prices = BestPrices(self.problem, self.context.oracle.pool, self.context.effort)
+
     def is_ready(self) -> bool:
-        menus = self._walk.menus
-        longest = SCHEDULE.longest_menu + SCHEDULE.longest_menu_per_step * self._walk.steps
-        menus_pay = len(menus) <= longest * menus.parts and not menus.is_full
-        return menus_pay and bool(self.context.incumbent.points)
+        return self._walk.pool_pays and bool(self.context.incumbent.points)
 
     def step(self) -> None:
         """Take one step of the walk. Its points go straight to the incumbent."""
         walk = self._walk
         if walk.steps % SCHEDULE.cycle == 0:
             self._restart()
+        pool = self.context.oracle.pool
+        if self._prices.pool is not pool:
+            self._prices = BestPrices(self.problem, pool, self.context.effort)
         walk.steps += 1
         scatter_chance = SCHEDULE.scatter_chance / (1 + walk.steps / SCHEDULE.scatter_halving)
         if self.random.random() < scatter_chance:
@@ -80,35 +84,27 @@ class Pricing(Search):
         if offer is not None and self._accepts(offer.value):
             walk.x = offer.x
             walk.value = offer.value
-
-    @cached_property
-    def _walk(self) -> Walk:
-        return self.island.memory(
-            self, lambda: Walk(Menus(self.conditions), np.zeros(self.problem.x_count))
-        )
-
-    @cached_property
-    def _prices(self) -> BestPrices:
-        return BestPrices(self.problem, self._walk.menus, self.context.effort)
+        most_entries = SCHEDULE.most_entries + SCHEDULE.most_entries_per_step * walk.steps
+        walk.pool_pays = len(pool) <= most_entries * pool.parts and not pool.is_full
 
     def _restart(self) -> None:
         _, best = self.context.incumbent.points[-1]
-        self._walk.menus.add(best.primal[self.problem.y])
+        self.context.oracle.tell(best.primal[self.problem.x], best.primal[self.problem.y])
         self._walk.x = best.primal[self.problem.x]
         self._walk.value = math.inf
 
     def _checked(self, offer: Offer) -> Offer | None:
         """Put a promising offer to the followers, and mend it while they have new answers."""
         walk = self._walk
-        menus = walk.menus
+        pool = self._prices.pool
         while self._is_promising(offer):
-            known = len(menus)
+            known = len(pool)
             if not self._ask_followers(offer.x, offer.choices):
                 return None
-            if len(menus) == known:
+            if len(pool) == known:
                 break
             offer = self._prices.alternate(offer.x)
-            walk.value = menus.value(walk.x, menus.choose(walk.x))
+            walk.value = self._prices.offer_at(walk.x).value
         return offer
 
     def _is_promising(self, offer: Offer) -> bool:
@@ -123,7 +119,7 @@ class Pricing(Search):
         walk = self._walk
         cooled = walk.steps % SCHEDULE.cycle / SCHEDULE.cycle
         share = SCHEDULE.hot * (SCHEDULE.cold / SCHEDULE.hot) ** cooled
-        temperature = share * abs(value) / walk.menus.parts
+        temperature = share * abs(value) / self._prices.pool.parts
         return value < walk.value + temperature * self.random.exponential()
 
     def _moved(self, x: Array) -> Array:
@@ -139,9 +135,10 @@ class Pricing(Search):
         return moved
 
     def _with_cheaper_entry(self, x: Array) -> Array:
-        menus = self._walk.menus
-        entries = np.flatnonzero(menus.part == self.random.integers(menus.parts))
-        slopes = menus.costs[self.random.choice(entries), self.problem.x]
+        pool = self._prices.pool
+        entries = np.flatnonzero(pool.part == self.random.integers(pool.parts))
+        slopes = np.zeros(len(x))
+        slopes[pool.priced] = pool.costs[self.random.choice(entries), :-1]
         return x - np.sign(slopes) * np.abs(x) * self.random.random()
 
     def _scattered(self, x: Array) -> Array:
@@ -158,17 +155,17 @@ class Pricing(Search):
         return (level * is_kept * factors).clip(self._prices.lower, self._prices.upper)
 
     def _ask_followers(self, x: Array, choices: Array | None = None) -> bool:
-        """Add the followers' answer at x to the menus. Return False if they have none.
+        """Add the followers' answer at x to the pool. Return False if they have none.
 
         The choices, if they prove optimal, become a point.
         """
-        menus = self._walk.menus
-        answer = self.context.followers.respond(np.concatenate([x, np.zeros(self.problem.y_count)]))
+        answer = self.context.oracle.at(x)
         if not answer.solved:
             return False
-        menus.add(answer.step)
+        pool = self._prices.pool
+        pool.add(x, answer.step)
         if choices is not None:
-            primal = np.concatenate([x, menus.y(choices)])
+            primal = np.concatenate([x, pool.y(choices)])
             tight = answer.multipliers[self.conditions.sides.of_pairs] > ZERO
             self.context.incumbent.offer(Point(primal, answer.multipliers, tight))
         return True

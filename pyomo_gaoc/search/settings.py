@@ -64,7 +64,7 @@ class Settings:
 
     # Binary leaders
     guess_rounds: int = 10  # guesses and answers, in one jump
-    kept_answers: int = 200
+    heeded_answers: int = 200  # the pool's latest
     target_decades: Range = (-2.0, 0.0)  # above the highest cost, relative to the costs' spread
     guess_steps: int = 10  # each drops some flips, and spends the budget again
     drop_stop_chance: float = 0.6  # after each flip that is dropped

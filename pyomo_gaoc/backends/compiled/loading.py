@@ -74,6 +74,7 @@ if hasattr(os, "register_at_fork"):
 
 def kernels_for(effort: Effort) -> ModuleType | None:
     """Return the kernels, if this run may use them now."""
+    effort = effort.outermost
     has_time_limit = effort.deadline < math.inf
     if effort.total_work < WORK_BEFORE_COMPILING:
         return _loader.kernels if has_time_limit else None

@@ -51,6 +51,10 @@ class BoxBranching(BranchingRule):
             + BOXES.head_start_per_nonzero * self.context.conditions.program.matrix.nnz
         )
 
+    def wait(self) -> float:
+        nonzeros = self.context.conditions.program.matrix.nnz
+        return BOXES.wait_per_nonzero * max(nonzeros - BOXES.quickly_listed, 0)
+
     def branch(self, visit: Visit) -> list[Node] | None:
         if self._splitter and isinstance(visit.node.memo, Memo):
             return self._splitter.branch(visit, visit.node.memo)

@@ -7,7 +7,11 @@ from ...numerics.effort import WORK_PER_SECOND
 
 @dataclass(frozen=True)
 class BoxSettings:
-    # For how long the searches wait
+    # The searches' work before a long listing, which finds no point
+    quickly_listed: int = 20_000  # nonzeros
+    wait_per_nonzero: float = 30  # beyond those
+
+    # For how long the searches then wait
     head_start: float = 2 * WORK_PER_SECOND
     head_start_per_nonzero: float = 400
 
