@@ -108,7 +108,7 @@ def knapsack(*_):
     return highs.getObjectiveValue()
 
 here = knapsack()
-tasks._new_core = lambda *_: SimpleNamespace(island=SimpleNamespace(state=None))
+tasks._core_for = lambda *_: SimpleNamespace(island=SimpleNamespace(state=None))
 tasks._work = knapsack
 pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
 try:

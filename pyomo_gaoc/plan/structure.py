@@ -1,6 +1,7 @@
 """The facts about a problem that decide which mechanisms apply. Each is computed once, if asked."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from ..backends.ipopt import is_installed
 from ..backends.tableau import suits_tableau, tableau_shape
+from ..expressions.curvature import is_convex
 from ..expressions.function import Function
 from ..fitness.choice import is_convex_program
 from ..numerics.arrays import Array, Sparse
@@ -279,14 +281,18 @@ class Structure:
 
     @cached_property
     def few_prices(self) -> bool:
-        """Whether the entries of x to branch on are few and bounded, and no dual is used."""
+        """Whether the entries of x to branch on are few and bounded."""
         problem = self.problem
         widths = (problem.upper - problem.lower)[self.boxed_columns]
-        return (
-            len(widths) <= MOST_BOXED
-            and bool(np.isfinite(widths).all())
-            and not problem.uses_duals()
-        )
+        return len(widths) <= MOST_BOXED and bool(np.isfinite(widths).all())
+
+    @cached_property
+    def convex_at_fixed_prices(self) -> bool:
+        return self._is_convex_without(self.boxed_columns)
+
+    @cached_property
+    def convex_at_fixed_links(self) -> bool:
+        return self._is_convex_without(np.flatnonzero(self.linking))
 
     @cached_property
     def few_x_in_all(self) -> bool:
@@ -357,6 +363,19 @@ class Structure:
     @cached_property
     def _sides_of_largest_part(self) -> int:
         return int(np.bincount(self.conditions.sides.part).max(initial=0))
+
+    def _is_convex_without(self, columns: Array) -> bool:
+        """Tell whether the objective is convex but for these columns' products, with no dual."""
+        problem = self.problem
+        if problem.uses_duals():
+            return False
+        objective = problem.objective
+        if objective.hessian is not None:
+            is_left = np.ones(problem.primal_count)
+            is_left[columns] = 0.0
+            left = sparse.diags_array(is_left)
+            objective = replace(objective, hessian=(left @ objective.hessian @ left).tocsr())
+        return is_convex(objective, problem.lower, problem.upper)
 
     def _by_part(self, on_x: Sparse, part_of_row: Array) -> Sparse:
         entries = on_x.tocoo()

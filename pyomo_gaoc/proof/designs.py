@@ -9,10 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from ..backends.outcome import Status
-from ..expressions.curvature import is_convex
 from ..follower.protocol import Response
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
@@ -101,7 +99,9 @@ class DesignBranching(BranchingRule):
         primal = np.concatenate([x, answer.step])
         tight = answer.multipliers[context.conditions.sides.of_pairs] > ZERO
         context.incumbent.offer(Point(primal, answer.multipliers, tight))
-        return self._tangent_bound(primal, answer, tight) if self._has_tangents else -math.inf
+        if not context.structure.convex_at_fixed_links:
+            return -math.inf
+        return self._tangent_bound(primal, answer, tight)
 
     def _tangent_bound(self, primal: Array, answer: Response, tight: Array) -> float:
         """Return the least of the objective's tangent, over a face that holds every tie."""
@@ -118,20 +118,6 @@ class DesignBranching(BranchingRule):
             return value if is_settled else -math.inf
         tie = self.context.followers.solve_linearised(answer.slacks, slope, tight=tight)
         return value + slope @ tie.step if tie.solved else -math.inf
-
-    @cached_property
-    def _has_tangents(self) -> bool:
-        """Whether the objective is convex once the design is fixed, and has no dual."""
-        problem = self._problem
-        if problem.uses_duals():
-            return False
-        is_left = np.ones(problem.primal_count)
-        is_left[self._columns] = 0.0
-        objective = problem.objective
-        if objective.hessian is not None:
-            left = sparse.diags_array(is_left)
-            objective = replace(objective, hessian=(left @ objective.hessian @ left).tocsr())
-        return is_convex(objective, problem.lower, problem.upper)
 
     @cached_property
     def _is_determined(self) -> Array:

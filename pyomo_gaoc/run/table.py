@@ -65,6 +65,7 @@ FLIPPING = (*LINEAR, S.binaries_take_away)
 DIVING = (CONTINUOUS, S.has_pairs, S.at_most_quadratic, S.fits_tableau, S.convex_leader)
 OPPOSING = (*LINEAR, S.opposite_objectives)
 PRICING = (*LINEAR, S.many_pairs, S.x_only_in_costs, S.no_integers, S.prices_times_amounts)
+HALVING = (*LINEAR, S.x_only_in_costs, S.few_prices, S.convex_at_fixed_prices)
 BOXING = (*LINEAR, S.many_small_parts, S.few_x_to_box, S.linear_in_answers)
 
 # fmt: off
@@ -118,7 +119,7 @@ TABLE = Plan(
     provers=(
         Entry("subproblems", Subproblems, S.separable),
         Entry("enumeration", DesignProver, CONTINUOUS, S.integer_links),
-        Entry("price tree", PriceProver, *LINEAR, S.x_only_in_costs, S.few_prices),
+        Entry("price tree", PriceProver, *HALVING),
         Entry("tree", TreeProver),
         Entry("SCIP", MipProver, *SCIP, S.beyond_plain_pivots),
     ),

@@ -6,7 +6,7 @@ data, which a test can rewrite before it builds the model.
 
 import random
 
-from tests.random_models import mixed, structured, wider
+from tests.random_models import mixed, shortcuts, structured, wider
 from tests.random_models.problem import build_model, describe
 
 __all__ = ["FAMILIES", "build_model", "describe", "generate"]
@@ -21,6 +21,10 @@ FAMILIES = {
     "quadratic": wider.quadratic_followers,
     "pessimistic": wider.pessimistic_ties,
     "switches": wider.switched_rows,
+    "prices": shortcuts.few_prices,
+    "max-min": shortcuts.worst_case,
+    "designs": shortcuts.few_designs,
+    "apart": shortcuts.independent_parts,
 }
 
 

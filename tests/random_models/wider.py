@@ -11,7 +11,7 @@ def quadratic_followers(rng):
     followers = draws.followers(leader.names)
     for follower in followers:
         if follower is followers[0] or draws.chance(0.5):
-            _add_squares(draws, follower)
+            add_squares(draws, follower)
     return draws.problem(kind, leader, followers)
 
 
@@ -27,7 +27,7 @@ def pessimistic_ties(rng):
         if follower.rows and draws.chance(0.4):  # a cost that is level along one of its rows
             follower.objective = total(rng.choice(follower.rows).body, draws.linear(x))
         if draws.chance(0.15):
-            _add_squares(draws, follower)
+            add_squares(draws, follower)
     problem = draws.problem(rng.choice(["linear", "linear", "bilinear"]), leader, followers, 0)
     problem.ties = "pessimistic"
     return problem
@@ -49,11 +49,11 @@ def switched_rows(rng):
     if draws.chance(0.2):
         _state_bounds_as_a_row(rng.choice(followers))
     if draws.chance(0.15):
-        _add_squares(draws, followers[0])
+        add_squares(draws, followers[0])
     return draws.problem(kind, leader, followers)
 
 
-def _add_squares(draws, follower):
+def add_squares(draws, follower):
     squares = draws.squares(follower.names, draws.rng.randint(1, len(follower.names) + 1))
     follower.objective = total(follower.objective, times(squares, follower.sense))
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...expressions.curvature import is_convex
 from ...expressions.function import Function
 from ...numerics.arrays import Array
 from ...numerics.entries import widened, without_zeros
@@ -46,10 +45,6 @@ class Lifting:
             )
         objective = self._lifted(problem.objective)
         self.convex_rest = objective.rest
-        if objective.rest is not None and not is_convex(
-            objective.rest, problem.lower, problem.upper
-        ):
-            self.convex_rest = None  # so no tangent holds its column, and there is no bound
         constraints = []
         for constraint in problem.constraints:
             if len(self.sums) >= MOST_PRODUCTS:

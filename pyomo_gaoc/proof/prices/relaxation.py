@@ -76,14 +76,13 @@ class BoxRelaxation:
         self._answer_rows.rotate(-1)
         self._set_row(self._answer_rows[-1], row, float(followers.cost @ y))
 
-    def add_tangent(self, columns: Array) -> bool:
-        """Add a tangent to the objective's convex rest, if these columns lie clearly below it."""
+    def add_tangent(self, primal: Array, level: float = -math.inf) -> bool:
+        """Add a tangent to the objective's convex rest, if it lies clearly above the level."""
         lifting = self._lifting
         if lifting.convex_rest is None or len(self._tangent_limits) >= MOST_TANGENTS:
             return False
-        primal = columns[self._problem.primal]
         value, gradient = lifting.convex_rest.tangent(primal)
-        is_below = columns[lifting.rest] < value - TANGENT_GAP * (1 + abs(value))
+        is_below = level < value - TANGENT_GAP * (1 + abs(value))
         if not (is_below and math.isfinite(value) and np.abs(gradient).max() < STEEPEST):
             return False
         row = np.zeros(lifting.width)

@@ -70,11 +70,15 @@ class PriceBranching(BranchingRule):
         factors = Intervals(ranges.factors.lower.copy(), ranges.factors.upper.copy())
         self._relaxation.hold_within(box, factors)
         corners = itertools.product(*zip(box.lower, box.upper, strict=True))
-        answers = [self._ask_followers(np.array(corner)) for corner in corners]
+        asked = (self._ask_followers(np.array(corner)) for corner in corners)
+        answers = [answer for answer in asked if answer is not None]
+        if visit.node.bound == -math.inf:  # a convex objective has no bound until it has tangents
+            for answer in answers:
+                self._relaxation.add_tangent(answer)
         self._relax(visit, rounds=1)
         if visit.is_cut_off:
             return []
-        if not self._narrow(box, factors, [each for each in answers if each is not None]):
+        if not self._narrow(box, factors, answers):
             visit.closed_bound = self.context.incumbent.cutoff
             return []
         primal = self._relax(visit, MOST_ROUNDS)
@@ -139,7 +143,9 @@ class PriceBranching(BranchingRule):
     def _cut_off(self, columns: Array) -> bool:
         """Add the rows that hold at these columns' x, and tell whether the columns break one."""
         problem = self.context.problem
-        is_broken = self._relaxation.add_tangent(columns)
+        is_broken = self._relaxation.add_tangent(
+            columns[problem.primal], columns[self._lifting.rest]
+        )
         answer = self._ask_followers(columns[self._branched])
         if answer is None:
             return is_broken
