@@ -1,6 +1,5 @@
 """Evaluations a second: the automatic evaluators against the cloned model."""
 
-import shutil
 from functools import partial
 
 import pyomo.environ as pyo
@@ -11,6 +10,7 @@ from benchmarks.harness.job import Job
 from benchmarks.harness.measures import name, rate
 from benchmarks.harness.tables import grouped, print_table
 from benchmarks.solvers import gaoc
+from benchmarks.solvers.relaxed import nonlinear_solver
 
 # On smaller sizes the search soon meets little but cached bases, which are not evaluations.
 SHAPES = [
@@ -29,14 +29,6 @@ def build(family: str, *size: int) -> pyo.ConcreteModel:
     model = random_model("linear", *size)
     model.leader.cost.expr += sum(pyo.exp(x / 10) for x in model.leader.x.values())
     return model
-
-
-def nonlinear_solver() -> str:
-    if shutil.which("ipopt"):
-        return "ipopt"
-    import pyomo_pounce  # noqa: F401  (registers the solver)
-
-    return "pounce"
 
 
 def main() -> None:

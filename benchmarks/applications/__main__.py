@@ -12,6 +12,7 @@ from benchmarks.harness import runner
 from benchmarks.harness.job import Job
 from benchmarks.harness.measures import target
 from benchmarks.solvers import gaoc
+from benchmarks.suite import FOLDER_HELP
 
 NAME = "applications"
 
@@ -52,7 +53,7 @@ def main() -> None:
     parser = runner.parser(__doc__, ["gaoc", *RIVAL_NAMES])
     runner.add_caps(parser, cap=20)
     add = parser.add_argument
-    add("folder", type=Path, help="holds applications.py and data/application-values.csv")
+    add("folder", type=Path, help=FOLDER_HELP)
     add("--only", nargs="+", default=["*"], help="patterns of the cases' names, as 'grid-*'")
     add("--skip", nargs="+", default=[], help="patterns of the cases to leave out")
     add("--seeds", nargs="+", type=int, default=[1, 2], help="instance seeds")

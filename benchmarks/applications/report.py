@@ -79,11 +79,13 @@ def best_known_case(contest: Contest) -> Row:
     return _heading(contest) | {
         f"Seeds within {NEAR:.1%}": count(time < math.inf for time in times),
         "Slowest, s": max(times),
+        "First point, s": own["history"][0][0] if own["history"] else None,
         "Value": exactly(value(own)),
         "Gap": percent(gap(own)),
         "Proof, s": own["proof"],
         "Best rival": rival and rival["solver"],
         "Its value": rival and exactly(value(rival)),
+        "Its seconds": rival and rival["seconds"],
         "Its gap": rival and percent(gap(rival)),
         "Its proof, s": rival and rival["proof"],
     }

@@ -55,6 +55,24 @@ def matrix(linears: Sequence[Polynomial], width: int) -> sparse.csr_array:
     return rows.tocsr()
 
 
+class Quadratic:
+    """A polynomial as arrays, for many evaluations."""
+
+    def __init__(self, polynomial: Polynomial, width: int) -> None:
+        self._constant = polynomial.get((), 0)
+        self._linear = matrix([linear_part(polynomial)], width).toarray()[0]
+        upper = sparse.dok_array((width, width))
+        for term, weight in products(polynomial).items():
+            upper[term] = weight
+        self.hessian = upper.tocsr() + upper.T.tocsr()
+
+    def value(self, point: np.ndarray) -> float:
+        return float(self._constant + (self._linear + self.hessian @ point / 2) @ point)
+
+    def gradient(self, point: np.ndarray) -> np.ndarray:
+        return self._linear + self.hessian @ point
+
+
 def without_products(polynomial: Polynomial, zeros: list[Polynomial]) -> Polynomial:
     """Subtract the sum of multiples of `zeros` that cancels every product, if there is one."""
     if not products(polynomial):
