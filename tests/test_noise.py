@@ -93,6 +93,19 @@ def test_noise_in_a_switched_row(noise):
     assert_optimum(m, -5)
 
 
+def test_a_row_does_not_vouch_for_its_own_noise():
+    """Only the row itself keeps y at 0, so that its tiny term is small."""
+    m, x, y = two_levels(x_bounds=(0, 2), y_bounds=(0, 30_000))
+    x.domain = pyo.Integers
+    m.follower.link = pyo.Constraint(expr=3e-8 * y <= 2e-4 * x)
+    m.follower.gain = pyo.Objective(expr=y, sense=pyo.maximize)
+    m.leader.cap = pyo.Constraint(expr=y <= 10_000)
+    m.leader.cost = pyo.Objective(expr=x + y)
+    m.leader.none = pyo.Constraint(expr=x <= 0.5)
+    results = solve(m)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(0, abs=1e-6))
+
+
 def test_data_that_are_all_tiny_are_no_noise():
     m = bard()
     for row in m.follower.limits.values():

@@ -81,14 +81,32 @@ def cleared_of_lone_noise(rows: Rows, row_sizes: Array, problem: Bilevel) -> Row
     sizes = np.abs(matrix.data)
     unit = row_sizes.clip(max=1.0)
     is_data = ~is_tiny(sizes)
-    is_continuous = ~np.isin(matrix.indices, problem.integer)
-    extents = _reach(problem)[matrix.indices]
+    extents = _reach(_without_lone_rows(problem))[matrix.indices]
     extents[is_data | (np.isinf(extents) & (sizes <= DATA_NOISE))] = 0.0
-    is_cleared = sum_in_rows(matrix, is_data & is_continuous) == 0
+    is_cleared = ~_has_continuous_data(rows, problem)
     is_cleared &= sum_in_rows(matrix, sizes * extents) < VERIFICATION * unit
     kept = _without(matrix, is_cleared[row_of_entries(matrix)] & ~is_data)
     noise = SOLVER_NOISE * unit * is_cleared
     return Rows(kept, zero_within(rows.lower, noise), zero_within(rows.upper, noise))
+
+
+def _has_continuous_data(rows: Rows, problem: Bilevel) -> Array:
+    matrix = rows.matrix
+    is_continuous = ~np.isin(matrix.indices, problem.integer)
+    return sum_in_rows(matrix, ~is_tiny(matrix.data) & is_continuous) > 0
+
+
+def _without_lone_rows(problem: Bilevel) -> Bilevel:
+    """Lift the limits of the rows that may be cleared, so that none vouches for its own terms."""
+
+    def lifted(rows: Rows) -> Rows:
+        has_tiny = sum_in_rows(rows.matrix, is_tiny(rows.matrix.data)) > 0
+        is_lone = has_tiny & ~_has_continuous_data(rows, problem)
+        lower = np.where(is_lone, -np.inf, rows.lower)
+        return Rows(rows.matrix, lower, np.where(is_lone, np.inf, rows.upper))
+
+    followers = replace(problem.followers, rows=lifted(problem.followers.rows))
+    return replace(problem, rows=lifted(problem.rows), followers=followers)
 
 
 def _without_lone_noise(problem: Bilevel) -> Bilevel:
