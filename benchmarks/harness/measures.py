@@ -41,11 +41,13 @@ def judged(record: Record, optimum: float | None) -> Record:
     """Add whether a run's claim is wrong, and its times to a proof and to the optimum."""
     right = optimum is not None and reached(record, optimum, MARGIN)
     proved = right and record["status"] == "optimal"
+    if optimum is None and record["status"] == "infeasible":  # no run has a point to deny it
+        right = proved = True
     proof = _within_cap(record, record["seconds"]) if proved else math.inf
     return record | {
         "optimum": optimum,
         "wrong": (record["status"] in PROOFS and not right) or _bound_is_wrong(record, optimum),
-        "better": right and record.get("verified", False) and reached(record, optimum, -MARGIN),
+        "better": record.get("verified", False) and right and reached(record, optimum, -MARGIN),
         "proof": proof,
         "reach": min(seconds_to_reach(record, optimum), proof) if right else math.inf,
     }

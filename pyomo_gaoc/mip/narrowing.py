@@ -15,7 +15,7 @@ from ..numerics.tolerances import RANGE_MARGIN
 from ..problem.mip import MixedProgram
 
 TRIAL_COLUMNS = 10
-LEAST_GAIN = 0.05  # of a range, on average; a round ends after its trial if it gains less
+LEAST_NARROWING = 0.05  # of a range, on average; a round ends after its trial if it gains less
 
 
 def narrow(mixed: MixedProgram, columns: Array, cutoff: float, effort: Effort) -> Intervals | None:
@@ -33,7 +33,7 @@ def narrow(mixed: MixedProgram, columns: Array, cutoff: float, effort: Effort) -
             (-1, bounds.upper, seen.upper),
             (1, bounds.lower, seen.lower),
         ):
-            if direction * (reached[position] - ends[column]) <= LEAST_GAIN * widths[position]:
+            if direction * (reached[position] - ends[column]) <= LEAST_NARROWING * widths[position]:
                 continue
             cost = np.zeros(program.width)
             cost[column] = direction
@@ -46,6 +46,6 @@ def narrow(mixed: MixedProgram, columns: Array, cutoff: float, effort: Effort) -
             np.maximum(seen.upper, found.values[columns], out=seen.upper)
         done = columns[: position + 1]
         kept = (bounds.upper - bounds.lower)[done] / widths[: position + 1]
-        if len(done) >= min(TRIAL_COLUMNS, len(columns)) and kept.mean() > 1 - LEAST_GAIN:
+        if len(done) >= min(TRIAL_COLUMNS, len(columns)) and kept.mean() > 1 - LEAST_NARROWING:
             return None
     return bounds[columns]

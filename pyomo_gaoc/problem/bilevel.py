@@ -177,9 +177,8 @@ class Bilevel:
         return [Compact.whole(self.objective), *(each.compact for each in self.constraints)]
 
     def uses_duals(self) -> bool:
-        """Tell whether the leader's objective or constraints, as stated, have an entry of d."""
-        used = [self.rows.matrix.indices, *(each.support() for each in self.functions)]
-        return bool((np.concatenate(used) >= self.duals.start).any())
+        """Tell whether the leader's columns include any d."""
+        return len(self.dual_rows) > 0
 
     def linking(self) -> Array:
         """Mark the entries of x that the followers see, in their costs or their rows."""

@@ -192,7 +192,7 @@ def _domains(functions: list[Function]) -> list[Rows]:
 
 
 def _to_columns(problem: Bilevel, sides: Sides) -> Sparse:
-    if not len(problem.dual_rows):
+    if not problem.uses_duals():
         width = problem.primal_count + len(sides)
         return sparse.eye_array(problem.primal_count, width, format="csr")
     duals = sparse.diags_array(problem.dual_factor) @ sides.row_duals[problem.dual_rows]
