@@ -33,6 +33,8 @@ PARAMETERS = {
 QUICK = {"branching/pscost/priority": 100_000}
 # The search finds the points, so a proof dives for its own only at the root.
 THOROUGH = {"heuristics/adaptivediving/freq": 0, "heuristics/conflictdiving/freq": 0}
+LINEAR = {"separating/maxrounds": 0}  # only spatial branching needs cuts in nodes
+NONLINEAR = {"heuristics/randrounding/freq": -1}  # it propagates for seconds, which nothing counts
 PAUSES = ("unknown", "userinterrupt", "timelimit")
 PROOFS = ("optimal", "infeasible")
 EVENTS = (EVENT.PRESOLVEROUND, EVENT.LPEVENT, EVENT.ROWADDEDLP, EVENT.NODESOLVED)
@@ -77,8 +79,8 @@ class Scip:
         model.setSeparating(EMPHASIS.OFF if is_quick else EMPHASIS.FAST)
         model.setParams({**PARAMETERS, "numerics/feastol": tolerance})
         model.setParams(QUICK if is_quick else THOROUGH)
-        if mixed.program.objective.is_linear and not mixed.program.constraints:
-            model.setParam("separating/maxrounds", 0)  # only spatial branching needs cuts in nodes
+        is_linear = mixed.program.objective.is_linear and not mixed.program.constraints
+        model.setParams(LINEAR if is_linear else NONLINEAR)
         self._watch = _Watch(effort)
         model.includeEventhdlr(self._watch, "watch", "ends a turn")
         effort.spend(WORK_TO_CREATE + WORK_TO_LOAD * (model.getNVars() + model.getNConss()))

@@ -29,7 +29,7 @@ from ..reductions.opposition import opposition
 from .duality import DualityRows
 from .ladders import ladder_rows
 from .lattice import Lattice, value_lattice
-from .narrowing import narrow
+from .narrowing import has_narrowed, narrow
 from .networks import Network
 from .ranges import Ranges
 from .vertices import Vertices
@@ -122,11 +122,13 @@ class Formulation:
         ranges = narrow(self.mixed, columns, cutoff, effort) if len(columns) else None
         if ranges is None:
             return False
+        widths = (bounds.upper - bounds.lower)[columns]
         for ends, found in ((bounds.lower, ranges.lower), (bounds.upper, ranges.upper)):
             is_clear = np.abs(found) >= SMALLEST_BIG_M
             ends[columns[is_clear]] = found[is_clear]
+        effort.spend(WORK_TO_BUILD)
         self.mixed = self._assemble()
-        return True
+        return has_narrowed(widths, (bounds.upper - bounds.lower)[columns])
 
     def point(self, columns: Array) -> Point:
         """Return the point that the mixed program's columns give, which undoes this reduction.

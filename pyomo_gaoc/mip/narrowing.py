@@ -45,7 +45,12 @@ def narrow(mixed: MixedProgram, columns: Array, cutoff: float, effort: Effort) -
             np.minimum(seen.lower, found.values[columns], out=seen.lower)
             np.maximum(seen.upper, found.values[columns], out=seen.upper)
         done = columns[: position + 1]
-        kept = (bounds.upper - bounds.lower)[done] / widths[: position + 1]
-        if len(done) >= min(TRIAL_COLUMNS, len(columns)) and kept.mean() > 1 - LEAST_NARROWING:
+        is_past_trial = len(done) >= min(TRIAL_COLUMNS, len(columns))
+        narrowed = (bounds.upper - bounds.lower)[done]
+        if is_past_trial and not has_narrowed(widths[: len(done)], narrowed):
             return None
     return bounds[columns]
+
+
+def has_narrowed(widths: Array, new_widths: Array) -> bool:
+    return bool((new_widths / widths).mean() <= 1 - LEAST_NARROWING)

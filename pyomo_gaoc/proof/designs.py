@@ -25,8 +25,12 @@ from .tree_prover import TreeProver
 
 WORK_PER_DESIGN = 250  # apart from its solves
 EASY = 0.1 * WORK_PER_SECOND  # a model that a tree proves within this never lists its designs
-FEWEST_ROOTS = 30  # if it takes less work than so many relaxations, no tree will beat it ...
-SHARE = 0.95  # ... and it claims this share
+
+# It claims this share once what it has left is short: beside one relaxation, since no tree will
+# then beat it, or beside the run so far, since the others have then had their chance.
+SHARE = 0.95
+FEWEST_ROOTS = 30
+RUNS_SO_FAR = 5
 
 
 @dataclass(frozen=True)
@@ -145,5 +149,6 @@ class DesignProver(TreeProver):
         return spent * (1 - progress) / progress if progress else 0.0
 
     def least_share(self, spent: float) -> float:
-        is_short = self.work_to_finish(spent) < FEWEST_ROOTS * self.context.root_work
-        return SHARE if is_short else 0.0
+        context = self.context
+        short = max(FEWEST_ROOTS * context.root_work, RUNS_SO_FAR * context.effort.total_work)
+        return SHARE if self.work_to_finish(spent) < short else 0.0
