@@ -43,6 +43,12 @@ def is_convex_on(
     return _terms_convex(function, shapes)
 
 
+def term_ranges(function: Function, lower: Array, upper: Array) -> list[Interval]:
+    """Return the range of each nonlinear term, without its weight, within the variables' bounds."""
+    shapes = shapes_of(function.tape, _argument_shapes(function, lower, upper))
+    return [shapes[place].range for _, place in function.terms]
+
+
 def _is_semidefinite(matrix: Array, size: float) -> bool:
     if not np.isfinite(matrix).all():
         return False

@@ -5,6 +5,7 @@ Each rule asks for what must hold, so that a NaN or an unknown operation establi
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from .operators import EVERYWHERE, NONNEGATIVE, UNARY, Interval, UnaryOperator, power
@@ -105,8 +106,19 @@ def _composed(outer: UnaryOperator, inner: Shape) -> Shape:
     return Shape(
         convex=keeps_convex and inputs.within(outer.convex),
         concave=keeps_concave and inputs.within(outer.concave),
-        range=outer.range,
+        range=_image(outer, inputs),
     )
+
+
+def _image(outer: UnaryOperator, inputs: Interval) -> Interval:
+    """Return the operator's range, narrowed to these inputs if it is monotone on them."""
+    is_monotone = inputs.within(outer.rising) or inputs.within(outer.falling)
+    if is_monotone and inputs.within(outer.domain):
+        with suppress(ValueError, ArithmeticError):
+            low, high = sorted(map(outer.value, (inputs.low, inputs.high)))
+            if low < high:  # what only underflows is no constant
+                return Interval(low, high)
+    return outer.range
 
 
 def _sum(terms: list[Shape]) -> Shape:

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..expressions.curvature import term_ranges
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
-from ..numerics.entries import largest_in_rows, least_in_rows, row_of_entries
+from ..numerics.entries import largest_in_rows, least_in_rows, row_of_entries, without_zeros
+from ..numerics.intervals import Intervals
 from ..numerics.tolerances import CANCELLATION, ROUNDING
 from ..problem.bilevel import Bilevel, Followers, Rows
 from .doubts import dwarfed, is_tiny
 from .fit import PINNED, LogarithmicFit
+from .propagation import column_bounds
 
 
 @dataclass(frozen=True)
@@ -68,9 +71,11 @@ def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
     _add_rows(fit, followers.rows, follower_rows, columns)
     _add_bounds(fit, problem, columns[problem.primal])
     _add_costs(fit, followers, costs, columns[problem.x], columns[problem.y])
-    _add_function(fit, problem.objective, objective, columns)
+    bounds = Intervals(*column_bounds(problem))
+    _add_function(fit, problem.objective, objective, columns, bounds)
     for constraint, row in zip(problem.constraints, constraints, strict=True):
-        _add_function(fit, constraint.compact.function, row, columns[constraint.compact.columns])
+        used = constraint.compact.columns
+        _add_function(fit, constraint.compact.function, row, columns[used], bounds[used])
         fit.add(np.array([constraint.lower, constraint.upper]), FIT_WEIGHTS.nonlinear, row)
     fit.add(
         problem.dual_factor,
@@ -136,7 +141,9 @@ def _add_costs(fit: LogarithmicFit, followers: Followers, costs: Array, x: Array
             fit.add(telling, weight, *factors, is_doubted=is_tiny(telling))
 
 
-def _add_function(fit: LogarithmicFit, function: Function, row: int, columns: Array) -> None:
+def _add_function(
+    fit: LogarithmicFit, function: Function, row: int, columns: Array, bounds: Intervals
+) -> None:
     weight = FIT_WEIGHTS.leader_cost
     fit.add(function.linear, weight, row, columns, is_doubted=is_tiny(function.linear))
     if function.hessian is not None:
@@ -144,8 +151,29 @@ def _add_function(fit: LogarithmicFit, function: Function, row: int, columns: Ar
         factors = (row, columns[entries.row], columns[entries.col])
         fit.add(entries.data, weight, *factors, is_doubted=is_tiny(entries.data))
     if function.terms:
-        fit.add(np.array([weight for weight, _ in function.terms]), FIT_WEIGHTS.nonlinear, row)
-        fit.add(function.arguments.data, FIT_WEIGHTS.nonlinear, columns[function.arguments.indices])
+        _add_terms(fit, function, row, columns, bounds)
+
+
+def _add_terms(
+    fit: LogarithmicFit, function: Function, row: int, columns: Array, bounds: Intervals
+) -> None:
+    """Take each nonlinear term, and each summand of its arguments, as near 1 as its range goes."""
+    ranges = term_ranges(function, bounds.lower, bounds.upper)
+    values = Intervals(*np.array([(each.low, each.high) for each in ranges]).T)
+    weights = np.array([weight for weight, _ in function.terms])
+    fit.add(weights * _size_nearest_one(values), FIT_WEIGHTS.nonlinear, row)
+
+    arguments = without_zeros(function.arguments)
+    slopes = arguments.data
+    used = arguments.indices
+    summands = bounds[used].times(slopes)
+    fit.add(slopes / _size_nearest_one(summands), FIT_WEIGHTS.nonlinear, columns[used])
+
+
+def _size_nearest_one(ranges: Intervals) -> Array:
+    least = np.maximum(ranges.lower, -ranges.upper)
+    sizes = np.clip(1.0, least, np.maximum(-ranges.lower, ranges.upper))
+    return np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
 
 
 def _is_above_rounding(matrix: Sparse) -> Array:

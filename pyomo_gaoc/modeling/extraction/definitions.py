@@ -1,6 +1,7 @@
 """Variables and equalities that are added to the leader's problem, and are no part of the model."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..reading.reader import Reader
 from ..reading.statement import BAD_DATA, Statement, read_constraint
 from ..walks import size_as_tree, value_of, variables_in
 
+UNIT_STEP = 1000.0  # so coarse that a function with many weights still has few names
+
 
 class _Unquoted:
     """A component whose name Pyomo gives as it is, even if it has dots or brackets."""
@@ -24,7 +27,8 @@ class _Unquoted:
         return self._name
 
 
-class _HiddenVariable(_Unquoted, ScalarVar): ...
+class _HiddenVariable(_Unquoted, ScalarVar):
+    inputs: Sequence[Any] = ()  # the variables of the expression that it stands for
 
 
 class _HiddenConstraint(_Unquoted, ScalarConstraint): ...
@@ -42,12 +46,22 @@ class Definitions:
         key = self._read(expression, user).key()
         if key not in self._by_key:
             variable = hidden_variable(quoted_expression(expression))
+            variable.inputs = list(variables_in(expression))
             variable.bounds = _range_of(expression)
             variable.set_value(_present_value(expression), skip_validation=True)  # a warm start
             self._by_key[key] = variable
             self.variables.append(variable)
             self.require_zero(expression - variable, user)
         return self._by_key[key]
+
+    def weighted(self, expression: Any, weight: float, user: Any) -> tuple[Any, float]:
+        """Name an expression that has about this weight. Return the variable, and its multiple.
+
+        The variable takes up most of the weight, so that it is in the units of its user. Alone,
+        1 / x**2 might lie under the tolerances, and the weight of x**3 might pass for noise.
+        """
+        factor = UNIT_STEP ** round(math.log(abs(weight) or 1, UNIT_STEP))
+        return self.name(expression if factor == 1 else factor * expression, user), 1 / factor
 
     def require_zero(self, expression: Any, user: Any) -> None:
         self.rows.append(self._read(expression, user))
@@ -64,10 +78,19 @@ def hidden_variable(name: str) -> Any:
     return variable
 
 
+def stated_components(components: list[Any]) -> list[Any]:
+    """List each component once, with the model's own variables in place of a hidden one."""
+    stated: dict[str, Any] = {}
+    for component in components:
+        inputs = component.inputs if isinstance(component, _HiddenVariable) else ()
+        stated |= {each.name: each for each in stated_components(list(inputs)) or [component]}
+    return list(stated.values())
+
+
 def _range_of(expression: Any) -> tuple[float | None, float | None]:
     """Return bounds on the expression, which stay clear of its range so that they never bind."""
     if size_as_tree(expression) <= LARGEST_PRINTED:
-        with suppress(*BAD_DATA):
+        with suppress(*BAD_DATA, KeyError):  # Pyomo knows no range for tanh, among others
             lower, upper = compute_bounds_on_expr(expression)
             return _beyond(lower, -1), _beyond(upper, 1)
     return None, None

@@ -4,8 +4,10 @@ That is any function of x, and of the answers and duals of earlier followers. It
 follower's statements with terms of degree two or less, in x and its own variables.
 """
 
+import itertools
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -24,6 +26,13 @@ class _BeyondTheClass(Exception):
     """A term is more than a quadratic in y, or x weighs its square."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Function:
+    """A function of what is given, which stands in for a variable until its weight is known."""
+
+    expression: Any
+
+
 class Givens:
     """A rewriter of one of a follower's statements."""
 
@@ -31,7 +40,7 @@ class Givens:
         self, statement: Statement, is_given: Callable[[Any], bool], definitions: Definitions
     ) -> None:
         self._statement = statement
-        self._is_given = is_given
+        self._is_given_variable = is_given
         self._definitions = definitions
 
     def with_functions_named(self) -> Statement:
@@ -50,7 +59,11 @@ class Givens:
                 terms.add(self._quadratic(part, undecided), weight)
             except _BeyondTheClass:
                 left_over.append((weight, part))
-        return statement_of(statement.component, terms, left_over, statement.lower, statement.upper)
+        named = self._named(terms)
+        return statement_of(statement.component, named, left_over, statement.lower, statement.upper)
+
+    def _is_given(self, variable: Any) -> bool:
+        return isinstance(variable, _Function) or self._is_given_variable(variable)
 
     def _undecided_parts(self, root: Part) -> set[Part]:
         """Return the parts that have a variable which is not given."""
@@ -77,7 +90,7 @@ class Givens:
             if part.operation == "sum":
                 return _sum(part, children)
             if part not in undecided:
-                return self._named(_expression(part))
+                return _standing_for(_expression(part))
             if not is_opened(part):
                 raise _BeyondTheClass
             first, second = children
@@ -97,7 +110,7 @@ class Givens:
         product.add(Terms(products=other.products), factor.constant)
         for left, right in other.products:
             for given, rest in self._given_times_rest(left, right):
-                product.add_product(self._named_product(factor, given), rest, 1.0)
+                product.add_product(_pairwise_product(factor, given), rest, 1.0)
         return product
 
     def _given_times_rest(self, left: Terms, right: Terms) -> list[tuple[Terms, Terms]]:
@@ -109,16 +122,27 @@ class Givens:
         pairs = [(given_left, right), (given_right, own_left)]
         return [(given, rest) for given, rest in pairs if given.variables and rest.variables]
 
-    def _named_product(self, first: Terms, second: Terms) -> Terms:
-        """Return the product of the linear parts, with a name for each pair of variables."""
-        product = Terms()
-        for one, weight in first.entries():
-            for other, other_weight in second.entries():
-                product.add(self._named(one * other), weight * other_weight)
-        return product
+    def _named(self, terms: Terms, weight: float = 1.0) -> Terms:
+        """Put a variable in place of each function, in terms that have about this weight."""
+        named = Terms(terms.constant)
+        user = self._statement.component
+        for entry, coefficient in terms.entries():
+            multiple = 1.0
+            if isinstance(entry, _Function):
+                size = weight * coefficient
+                entry, multiple = self._definitions.weighted(entry.expression, size, user)
+            named.variables.append(entry)
+            named.coefficients.append(multiple * coefficient)
+        for left, right in terms.products:
+            named.products.append(
+                (self._named(left, self._own_size(right)), self._named(right, self._own_size(left)))
+            )
+        return named
 
-    def _named(self, expression: Any) -> Terms:
-        return Terms(0.0, [self._definitions.name(expression, self._statement.component)], [1.0])
+    def _own_size(self, factor: Terms) -> float:
+        """Return the largest weight on a variable that is not given."""
+        _, own = factor.split(self._is_given)
+        return max(map(abs, own.coefficients), default=1.0)
 
 
 def with_copies(statement: Statement, answers: set[int], definitions: Definitions) -> Statement:
@@ -133,6 +157,20 @@ def with_copies(statement: Statement, answers: set[int], definitions: Definition
         return Terms(terms.constant, variables, terms.coefficients, products)
 
     return replace(statement, terms=copied(statement.terms))
+
+
+def _standing_for(expression: Any) -> Terms:
+    return Terms(0.0, [_Function(expression)], [1.0])
+
+
+def _pairwise_product(first: Terms, second: Terms) -> Terms:
+    """Return the product of the linear parts, with a function for each pair of their entries."""
+    product = Terms()
+    for pair in itertools.product(first.entries(), second.entries()):
+        entries, weights = zip(*pair, strict=True)
+        one, other = (each.expression if isinstance(each, _Function) else each for each in entries)
+        product.add(_standing_for(one * other), math.prod(weights))
+    return product
 
 
 def _sum(part: Part, children: list[Terms]) -> Terms:

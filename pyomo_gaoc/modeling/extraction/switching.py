@@ -38,8 +38,9 @@ def by_switch(row: Statement, ownership: Ownership, definitions: Definitions) ->
         if not candidates:
             if not (ownership.is_x(first) and ownership.is_x(second)):
                 raise refusals.refuse_product(row, first, second, ownership)
-            terms.variables.append(definitions.name(first * second, row.component))
-            terms.coefficients.append(weight)
+            variable, multiple = definitions.weighted(first * second, weight, row.component)
+            terms.variables.append(variable)
+            terms.coefficients.append(weight * multiple)
             continue
         switch = max(candidates, key=lambda each: id(each) in sums)  # the fewer, the better
         other = second if switch is first else first
