@@ -11,6 +11,7 @@ from pyomo.opt import TerminationCondition as Ending
 
 from .modeling.checks.final_check import FinalCheck, Rejected, Verified
 from .modeling.checks.obstacles import obstacle_to_a_bound
+from .modeling.extraction.definitions import stated_components
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
 from .numerics.supervision import supervised
@@ -80,7 +81,10 @@ def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusi
 def _unbounded(check: FinalCheck) -> Conclusion:
     if doubt := check.doubt(None):
         return _without_proof(without_point(StopReason.PROOF), doubt)
-    message = "Unbounded. Along a ray of optimal answers, the leader gains without limit."
+    message = (
+        "Unbounded. Along a ray of optimal answers, the leader gains without limit. "
+        "Bound its variables, and any DualOf."
+    )
     return Conclusion(Ending.unbounded, StopReason.PROOF, message, value=-math.inf)
 
 
@@ -186,7 +190,7 @@ def _culprits(translation: Translation, diagnosis: Diagnosis) -> list[Any]:
         components = [level.block for level in extraction.ownership.followers]
     else:
         components = extraction.limited_components
-    return [components[number] for number in diagnosis.culprits]
+    return stated_components([components[number] for number in diagnosis.culprits])
 
 
 def _listing(components: list[Any]) -> str:
@@ -209,7 +213,8 @@ def _cause(diagnosis: Diagnosis, listing: str) -> str:
         "unbounded follower": f"The follower is unbounded, whatever the leader does ({listing}). "
         "Bound its variables, or check the sense of its objective.",
         "leader constraints": f"No optimal answer of the follower meets the leader's {listing}. "
-        "If the follower must obey a constraint, declare it on the follower's block.",
+        "Relax that, or give the leader's variables wider bounds. If the follower must obey a "
+        "constraint, declare it on the follower's block.",
         "domain": "At every optimal answer of the follower, the leader's objective takes the "
         "logarithm or a root of a negative number.",
         "unknown": "There was no time left to find out why.",

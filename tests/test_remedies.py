@@ -55,6 +55,63 @@ def test_a_function_of_x_in_the_costs(name, by_scip):
     assert by_scip(single_level(m)) == best
 
 
+@pytest.mark.parametrize(
+    ("unit_cost", "bounds", "even"),  # the cost is 5 at x = even
+    [
+        (lambda x: 1.25e10 / x**2, (1e4, 1e5), 5e4),
+        (lambda x: 1.5625e14 / x**5, (100, 1000), 500),
+        (lambda x: 10 - 1e13 * pyo.exp(-12000 / x), (300, 450), 12000 / np.log(2e12)),
+    ],
+)
+def test_a_tiny_function_with_a_huge_weight(unit_cost, bounds, even):
+    m, x, y = two_levels(bounds, (0, 300))
+    m.follower.cost = Objective(expr=unit_cost(x) * y + 5 * (300 - y))
+    m.leader.cost = Objective(expr=100 * x / bounds[1] - y)
+    results = solve(m, max_individuals=30)
+    assert results.solver.objective == approx(100 * even / bounds[1] - 300, rel=1e-5)
+
+
+@pytest.mark.parametrize(("power", "budget"), [(3, 1e4), (2, 1e6)])
+def test_a_huge_function_with_a_tiny_weight(power, budget):
+    m, x, y = two_levels(y_bounds=(0, 500))
+    m.leader.budget = Constraint(expr=x <= budget)
+    m.follower.capacity = Constraint(expr=y <= 1e-9 * x**power)
+    m.follower.gain = Objective(expr=y, sense=maximize)
+    m.leader.cost = Objective(expr=1e-3 * x - 10 * y)
+    best = 1e-3 * (500 / 1e-9) ** (1 / power) - 5000
+    results = solve(m, max_individuals=30)
+    assert results.problem.lower_bound <= best + 0.01
+    assert results.solver.objective == approx(best, rel=1e-5)
+
+
+def test_a_function_whose_range_pyomo_does_not_know():
+    m, x, y = two_levels((0, 5))
+    m.follower.capacity = Constraint(expr=y <= 100 * pyo.tanh(x))
+    m.follower.gain = Objective(expr=y, sense=maximize)
+    m.leader.gain = Objective(expr=y - 75 * x, sense=maximize)
+    solve(m, max_individuals=20)
+    assert y.value == approx(50, rel=1e-4)  # where the slope, 100 (1 - tanh**2), is 75
+
+
+def test_a_conflict_names_only_the_models_own_components():
+    m, x, y = two_levels((0, 1))
+    m.follower.limit = Constraint(expr=y <= 1 + x**2)
+    m.follower.cost = Objective(expr=y)
+    m.leader.need = Constraint(expr=y >= 5)
+    m.leader.cost = Objective(expr=x)
+    assert solve(m).solver.conflict == ["leader.x", "follower.limit", "leader.need"]
+
+
+def test_a_held_cost_with_a_bound_is_told_so():
+    m, x, y = two_levels((0, 9), (1, 5))
+    m.follower.total = Var(within=pyo.NonNegativeReals)
+    m.follower.bill = Constraint(expr=m.follower.total == (2 + x) * y)
+    m.follower.cost = Objective(expr=m.follower.total)
+    m.leader.cost = Objective(expr=x)
+    with pytest.raises(ModelError, match=r"'follower\.total' only holds .* without bounds"):
+        solve(m)
+
+
 def diminishing_returns():
     """Capacity grows with the root of the investment: 16 buys 4, which is worth 32."""
     m, x, y = two_levels((0, 100))

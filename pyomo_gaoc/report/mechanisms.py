@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..numerics.effort import Effort
 from ..numerics.ledger import Account, Path
+from ..numerics.tolerances import ZERO
 from ..plan.entries import Plan
 
 INDENT = "  "
@@ -53,7 +54,7 @@ def _counts(account: Account) -> bool:
 
 def _cells(account: Account, all_work: float, unit: float) -> tuple[str, str, str]:
     bound = "first" if account.gave_first_bound else "-"
-    if account.bound_rise:
+    if account.bound_rise > ZERO:
         bound = f"{account.bound_rise * unit:.3g}"
     return f"{account.work / max(all_work, 1):.1%}", str(account.points or "-"), bound
 

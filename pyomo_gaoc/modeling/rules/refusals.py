@@ -8,6 +8,7 @@ from ..errors import ModelError, quoted
 from ..reading.levels import LEADER, Level
 from ..reading.ownership import Ownership
 from ..reading.statement import Statement
+from ..walks import variables_in
 from .nonlinear_terms import NonlinearTerm
 
 MOST_COMPONENTS = 2_000_000  # variables, and constraints
@@ -60,15 +61,35 @@ def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership
         advice += if_the_leader_decides(variables, ownership.followers[number])
         rule = "it must be linear"
     else:
-        advice = (
-            f" If '{leaders[0].name}' is only ever 0 or 1, give it the domain Binary. If a few "
-            "levels will do, write in its place the sum of each level times a Binary of its own, "
-            "and let the leader choose one."
+        advice = _if_it_holds_the_cost(row, ownership.followers[number]) or _if_few_levels(
+            leaders[0]
         )
         rule = "only a binary of the leader's may multiply a variable there"
     return ModelError(
         f"Follower constraint '{row.component.name}' has the product {first.name}*{second.name}, "
         f"but {rule}.{advice}"
+    )
+
+
+def _if_it_holds_the_cost(row: Statement, level: Level) -> str:
+    """Return the advice for a row that sets the only variable of the follower's objective."""
+    held = list(variables_in(level.objective.expr))
+    in_products = {id(each) for factor in row.terms.factors() for each in factor.variables}
+    if len(held) != 1 or id(held[0]) not in set(map(id, row.terms.variables)) - in_products:
+        return ""
+    return (
+        f" If '{held[0].name}' only holds the follower's cost, make it an Expression, or else "
+        "leave it without bounds and out of every other statement of the followers."
+    )
+
+
+def _if_few_levels(factor: Any) -> str:
+    if factor.parent_block() is None:  # it stands for a function, which has no domain to declare
+        return " If that is a ratio, multiply the whole row by its denominator."
+    return (
+        f" If '{factor.name}' is only ever 0 or 1, give it the domain Binary. If a few "
+        "levels will do, write in its place the sum of each level times a Binary of its own, "
+        "and let the leader choose one."
     )
 
 
