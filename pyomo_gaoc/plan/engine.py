@@ -24,6 +24,10 @@ class Engine(ABC):
         """Return the work that the engine must save up from its share, before a long turn."""
         return 0.0
 
+    def least_share(self, spent: float) -> float:
+        """Return the share of the work that it claims, after this much, whatever its weight."""
+        return 0.0
+
     # An engine can lend some of its work to its twin on another core. A *loan* is plain data.
 
     def can_lend(self) -> bool:
@@ -56,10 +60,6 @@ class Prover(Engine):
     @abstractmethod
     def work_to_finish(self, spent: float) -> float:
         """Guess the work that its proof will yet take, after this much; infinite if hopeless."""
-
-    def least_share(self, spent: float) -> float:
-        """Return the share of the work that it claims, for finding points as well as a search."""
-        return 0.0
 
     def may_finish(self, spent: float) -> bool:
         """Tell whether a run with no time limit should wait for it, once the search has stalled."""

@@ -103,9 +103,9 @@ class Shares:
         return bound >= self._core.bound() and root is not None and bound > root.bound
 
     def _with_least_shares(self, shares: dict[str, float]) -> dict[str, float]:
-        """Raise the share of a prover that claims more, at the cost of all the others."""
-        for name, prover in self._core.provers.items():
-            least = prover.least_share(self._standings[name].spent)
+        """Raise the share of an engine that claims more. A search's claim has the last word."""
+        for name, engine in (self._core.provers | self._core.searches).items():
+            least = engine.least_share(self._standings[name].spent)
             if shares.get(name, 1.0) < least:
                 others = {other: share for other, share in shares.items() if other != name}
                 shares = shares | _scaled(others, 1 - least) | {name: least}

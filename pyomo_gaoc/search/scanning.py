@@ -23,6 +23,8 @@ SPARE_MEMBERS = 4
 STEP = (0.4, 0.9)  # the range of the factor on a difference
 GREED = 0.7  # the chance of a step from the best member
 NARROW = 1e-2  # the members' spread, relative to their size, at which it has closed in
+LEADING_SHARE = 0.95
+LEADING_GENERATIONS = 60
 HALVINGS = 16  # of the way to an infeasible x
 
 
@@ -40,6 +42,7 @@ class Swarm:
     members: list[Trial] = field(default_factory=list)
     infeasible: list[Trial] = field(default_factory=list)
     trials: int = 0
+    has_closed_in: bool = False  # at any time
 
 
 class Scanning(Search):
@@ -51,6 +54,12 @@ class Scanning(Search):
         self._lower = self.problem.lower[self.problem.x]
         self._upper = self.problem.upper[self.problem.x]
         self._size = MEMBERS_PER_ENTRY * self.problem.x_count + SPARE_MEMBERS
+
+    def least_share(self, spent: float) -> float:
+        """Lead at first if the leader has rows on y, since bases seldom meet those by chance."""
+        swarm = self._swarm
+        is_early = not swarm.has_closed_in and swarm.trials < LEADING_GENERATIONS * self._size
+        return LEADING_SHARE if is_early and not self.context.structure.no_rows_on_y else 0.0
 
     def step(self) -> None:
         swarm = self._swarm
@@ -65,6 +74,7 @@ class Scanning(Search):
             climber = Climber(self.island)
             self.island.population.add(climber.start_from(self._primal(best.x)))
             self.island.population.add(climber.climb(self._on_tie(best)))
+            swarm.has_closed_in = True
             swarm.members.clear()
             swarm.infeasible.clear()
 
