@@ -14,8 +14,9 @@ from ..backends.linear import LinearProgram
 from ..backends.outcome import UNBOUNDED, LocalSolver, Outcome
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort, Stop, StopReason
+from ..numerics.intervals import Intervals
 from ..numerics.tolerances import TIE
-from ..problem.pattern import Box, Pattern
+from ..problem.pattern import Pattern
 from ..problem.program import FAR_REACHES
 from ..problem.sides import Sides
 from ..reductions.conditions import Conditions
@@ -75,7 +76,7 @@ class Pieces:
                 return pattern, reached
             lower[self.u_columns[needs_sign]] = 0.0  # and that may hold more of m at 0
             x = self.conditions.layout.x
-            pattern = replace(pattern, box=Box(lower[x], upper[x]))
+            pattern = replace(pattern, box=Intervals(lower[x], upper[x]))
 
     def solve(self, pattern: Pattern) -> float:
         """Offer the best point of a piece that decides every pair, and return a proved bound."""

@@ -1,5 +1,6 @@
 """Interval arithmetic on sparse rows."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,15 @@ class Intervals:
     @property
     def is_finite(self) -> Array:
         return np.isfinite(self.lower) & np.isfinite(self.upper)
+
+    def halves(self, entry: int, is_integer: bool) -> tuple["Intervals", "Intervals"]:
+        """Split the box that the intervals span, across the middle of one of them."""
+        middle = (self.lower[entry] + self.upper[entry]) / 2
+        upper = self.upper.copy()
+        upper[entry] = math.floor(middle) if is_integer else middle
+        lower = self.lower.copy()
+        lower[entry] = math.floor(middle) + 1 if is_integer else middle
+        return Intervals(self.lower, upper), Intervals(lower, self.upper)
 
     def times(self, factors: Array) -> "Intervals":
         """Multiply each interval by its factor, which must not be 0."""

@@ -6,16 +6,9 @@ from hashlib import blake2b
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.intervals import Intervals
 
 KEY_BYTES = 16
-
-
-@dataclass(frozen=True)
-class Box:
-    """The box lower <= x <= upper."""
-
-    lower: Array
-    upper: Array
 
 
 @dataclass(frozen=True)
@@ -29,7 +22,7 @@ class Pattern:
     released: Array  # its multiplier r is 0: basic
     integer_lower: Array
     integer_upper: Array
-    box: Box | None = None  # narrows x further
+    box: Intervals | None = None  # narrows x further
 
     @staticmethod
     def deciding(tight: Array, integers: Array) -> "Pattern":

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...numerics.arrays import Array
+from ...numerics.intervals import Intervals
 from ...numerics.tolerances import ZERO
-from ...problem.pattern import Box
 
 PIVOTS_PER_DIMENSION = 6  # after these, a polyhedron that is not shown to be empty counts as not
 
@@ -18,7 +18,7 @@ def at(functions: Array, point: Array) -> Array:
 class BoxRanges:
     """The ranges of affine functions over one box of u."""
 
-    def __init__(self, box: Box) -> None:
+    def __init__(self, box: Intervals) -> None:
         self.box = box
         self.centre = np.concatenate([[1.0], (box.lower + box.upper) / 2])
         self.radius = np.concatenate([[0.0], (box.upper - box.lower) / 2])

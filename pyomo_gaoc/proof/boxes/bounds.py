@@ -9,7 +9,7 @@ from ...backends.linear import LinearProgram
 from ...backends.outcome import Status
 from ...numerics.arrays import Array
 from ...numerics.effort import Effort
-from ...problem.pattern import Box
+from ...numerics.intervals import Intervals
 from .affine import BoxRanges, at
 from .partition import Partition
 from .regions import ByPart
@@ -26,14 +26,14 @@ class Estimate:
     x: Array | None = None  # where the bound is reached
 
 
-def range_of_u(leader: Leader, effort: Effort) -> Box:
+def range_of_u(leader: Leader, effort: Effort) -> Intervals:
     """Return the box of u that its bounds and the leader's rows on x alone allow."""
     lower = leader.lower.copy()
     lower[leader.coupling] = -np.inf
     upper = leader.upper.copy()
     upper[leader.coupling] = np.inf
     program = LinearProgram(leader.matrix, effort)
-    box = Box(lower[leader.columns], upper[leader.columns])
+    box = Intervals(lower[leader.columns], upper[leader.columns])
     for sign, limits in ((1, box.lower), (-1, box.upper)):
         for entry in np.flatnonzero(np.isinf(limits)):
             cost = sign * (np.arange(program.width) == leader.columns[entry]).astype(float)

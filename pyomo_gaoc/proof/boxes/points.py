@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ...backends.linear import LinearProgram
 from ...numerics.arrays import Array
+from ...numerics.intervals import Intervals
 from ...numerics.tolerances import ZERO
 from ...plan.context import Context
-from ...problem.pattern import Box
 from .affine import BoxRanges, at
 from .partition import Partition
 from .regions import ByPart
@@ -36,7 +36,7 @@ class BoxClimber:
         self._context = context
         self._matrix = partition.leader.matrix.toarray()
 
-    def climb(self, box: Box, rows: Array, x: Array) -> None:
+    def climb(self, box: Intervals, rows: Array, x: Array) -> None:
         """Climb from x, among the regions that meet the box, and offer the end to the incumbent."""
         leader = self._leader
         x = x.copy()
@@ -45,7 +45,7 @@ class BoxClimber:
         u = x[leader.columns]
         lower = np.where(leader.is_integer, u, box.lower)
         upper = np.where(leader.is_integer, u, box.upper)
-        ranges = BoxRanges(Box(lower, upper))
+        ranges = BoxRanges(Intervals(lower, upper))
 
         # The best point is often where many borders meet, which only the boldest choice finds.
         found = self._best_x(ranges, self._choice(rows, x), x)
@@ -117,7 +117,7 @@ class BoxClimber:
         if not self._partition.is_curved:
             return costs
         u = x[self._leader.columns]
-        return BoxRanges(Box(u, u)).tangents(costs, self._regions.hessians[rows])
+        return BoxRanges(Intervals(u, u)).tangents(costs, self._regions.hessians[rows])
 
 
 def _tightest(borders: Array) -> Array:

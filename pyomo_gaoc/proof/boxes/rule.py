@@ -7,9 +7,10 @@ import numpy as np
 
 from ...follower.protocol import Response
 from ...numerics.arrays import Array
+from ...numerics.intervals import Intervals
 from ...numerics.tolerances import ZERO
 from ...plan.context import Context
-from ...problem.pattern import Box, Pattern
+from ...problem.pattern import Pattern
 from ..branching import BranchingRule, Visit
 from ..frontier import Node
 from .affine import BoxRanges, at
@@ -25,7 +26,7 @@ from .settings import BOXES
 class Memo:
     """What is known of a node's box. It is never changed, so that a stop loses nothing."""
 
-    box: Box  # on u
+    box: Intervals  # on u
     estimate: Estimate
     is_unchanged: bool = False  # it meets all the regions that its parent does
     idle_splits: int = 0
@@ -129,14 +130,15 @@ class _Splitter:
         entry = self._entry_to_split(memo)
         if entry is None or memo.idle_splits >= self._most_idle_splits:
             return visit.children(self._handed_over(visit.pattern, memo))
-        halves = [self._half(memo, box) for box in self._halves(memo.box, entry)]
+        boxes = memo.box.halves(entry, self._leader.is_integer[entry])
+        halves = [self._half(memo, box) for box in boxes]
         halves.sort(key=lambda half: -half.estimate.bound)
         cutoff = self._context.incumbent.cutoff
         if all(half.is_unchanged and half.estimate.bound < cutoff for half in halves):
             halves = [replace(half, idle_splits=half.idle_splits + 1) for half in halves]
         return [Node(half.estimate.bound, visit.pattern, memo=half) for half in halves]
 
-    def _half(self, memo: Memo, box: Box) -> Memo:
+    def _half(self, memo: Memo, box: Intervals) -> Memo:
         estimate = self._bounds.estimate(BoxRanges(box), memo.estimate.rows)
         is_unchanged = len(estimate.rows) == len(memo.estimate.rows)
         return Memo(box, estimate, is_unchanged, memo.idle_splits)
@@ -150,7 +152,7 @@ class _Splitter:
             visit.raise_bound(estimate.bound)
         self._climb(memo.box, estimate)
 
-    def _climb(self, box: Box, estimate: Estimate) -> None:
+    def _climb(self, box: Intervals, estimate: Estimate) -> None:
         if estimate.x is not None and estimate.bound < self._context.incumbent.cutoff:
             self._climber.climb(box, estimate.rows, estimate.x)
 
@@ -171,15 +173,6 @@ class _Splitter:
         scores = shares / max(shares.sum(), ZERO) + BOXES.width_weight * widths / widths.max()
         return int((scores * can_split).argmax())
 
-    def _halves(self, box: Box, entry: int) -> tuple[Box, Box]:
-        middle = (box.lower[entry] + box.upper[entry]) / 2
-        is_integer = self._leader.is_integer[entry]
-        upper = box.upper.copy()
-        upper[entry] = math.floor(middle) if is_integer else middle
-        lower = box.lower.copy()
-        lower[entry] = math.floor(middle) + 1 if is_integer else middle
-        return Box(box.lower, upper), Box(lower, box.upper)
-
     def _handed_over(self, root: Pattern, memo: Memo) -> Pattern:
         """Return all that the box decides, as a pattern for the other rules."""
         problem = self._context.conditions.problem
@@ -188,6 +181,6 @@ class _Splitter:
             root,
             integer_lower=lower[problem.integer],
             integer_upper=upper[problem.integer],
-            box=Box(lower[problem.x], upper[problem.x]),
+            box=Intervals(lower[problem.x], upper[problem.x]),
         )
         return self._partition.decided(narrowed, memo.estimate.rows)

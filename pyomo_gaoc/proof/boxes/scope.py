@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ...numerics.arrays import Array, Sparse
+from ...numerics.intervals import Intervals
 from ...numerics.tolerances import FEASIBILITY
 from ...plan.structure import Structure
 from ...problem.integers import round_inwards
-from ...problem.pattern import Box
 from ...reductions.conditions import Conditions, leader_rows
 from .settings import BOXES
 
@@ -69,7 +69,7 @@ class Leader:
         """Return (1, u) for this x."""
         return np.concatenate([[1.0], x[self.columns]])
 
-    def bounds(self, box: Box) -> tuple[Array, Array]:
+    def bounds(self, box: Intervals) -> tuple[Array, Array]:
         """Return the bounds of x and of the rows, with u in this box."""
         lower = self.lower.copy()
         lower[self.columns] = box.lower
@@ -77,14 +77,14 @@ class Leader:
         upper[self.columns] = box.upper
         return lower, upper
 
-    def rounded(self, box: Box) -> Box:
+    def rounded(self, box: Intervals) -> Intervals:
         """Return the box with whole limits for its integer entries."""
         lower = box.lower.copy()
         upper = box.upper.copy()
         round_inwards(lower, upper, self.is_integer, FEASIBILITY)
         if (lower > upper).any():
             raise Declined
-        return Box(lower, upper)
+        return Intervals(lower, upper)
 
     def affine(self, constants: Array, on_x: Sparse) -> Array:
         """Return constants + on_x @ x, as functions of u."""

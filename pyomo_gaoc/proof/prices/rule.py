@@ -11,7 +11,7 @@ from ...numerics.arrays import Array
 from ...numerics.intervals import Intervals
 from ...numerics.tolerances import FEASIBILITY, ZERO
 from ...plan.context import Context
-from ...problem.pattern import Box, Pattern
+from ...problem.pattern import Pattern
 from ..branching import BranchingRule, Visit
 from ..frontier import Divisible, Node
 from .lifting import Lifting
@@ -89,7 +89,7 @@ class PriceBranching(BranchingRule):
         entry = self._entry_to_split(box, factors)
         if entry is None:
             return visit.children(self._handed_over(visit.pattern, box))
-        halves = [Ranges(half, factors) for half in self._halves(box, entry)]
+        halves = [Ranges(half, factors) for half in box.halves(entry, self._is_integer[entry])]
         return [Node(visit.node.bound, visit.pattern, memo=half) for half in halves]
 
     def _whole(self) -> Ranges:
@@ -171,15 +171,6 @@ class PriceBranching(BranchingRule):
         )
         return int(scores.argmax()) if scores.max() > ZERO else None
 
-    def _halves(self, box: Intervals, entry: int) -> tuple[Intervals, Intervals]:
-        middle = (box.lower[entry] + box.upper[entry]) / 2
-        is_integer = self._is_integer[entry]
-        upper = box.upper.copy()
-        upper[entry] = math.floor(middle) if is_integer else middle
-        lower = box.lower.copy()
-        lower[entry] = math.floor(middle) + 1 if is_integer else middle
-        return Intervals(box.lower, upper), Intervals(lower, box.upper)
-
     def _handed_over(self, root: Pattern, box: Intervals) -> Pattern:
         """Return the box as a pattern for the other rules."""
         problem = self.context.problem
@@ -191,5 +182,5 @@ class PriceBranching(BranchingRule):
             root,
             integer_lower=lower[problem.integer],
             integer_upper=upper[problem.integer],
-            box=Box(lower[problem.x], upper[problem.x]),
+            box=Intervals(lower[problem.x], upper[problem.x]),
         )
