@@ -84,6 +84,16 @@ def test_a_huge_function_with_a_tiny_weight(power, budget):
     assert results.solver.objective == approx(best, rel=1e-5)
 
 
+@pytest.mark.parametrize(("factor", "energy"), [(4.9e8, 8000), (1e13, 12000)])
+def test_a_steep_function_beside_a_slight_weight_on_y(factor, energy):
+    m, x, y = two_levels((300, 1000), (2e5, 1e6))
+    m.follower.cost = Objective(expr=(y / 1e6 - factor * pyo.exp(-energy / x)) ** 2)
+    m.leader.limit = Constraint(expr=(4e5, y, 7e5))
+    m.leader.cost = Objective(expr=288 * x - 0.3 * y)
+    best = 288 * energy / np.log(factor / 0.7) - 2.1e5
+    assert solve(m, max_individuals=30).solver.objective == approx(best, rel=1e-5)
+
+
 def test_a_function_whose_range_pyomo_does_not_know():
     m, x, y = two_levels((0, 5))
     m.follower.capacity = Constraint(expr=y <= 100 * pyo.tanh(x))

@@ -4,10 +4,11 @@ They minimise the squared logarithms of the scaled coefficients (Curtis & Reid, 
 absorbs any rescaling of rows, columns or objectives. Powers of two keep the scaling exact.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..expressions.compact import Constraint
 from ..expressions.curvature import term_ranges
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
@@ -75,7 +76,7 @@ def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
     _add_function(fit, problem.objective, objective, columns, bounds)
     for constraint, row in zip(problem.constraints, constraints, strict=True):
         used = constraint.compact.columns
-        _add_function(fit, constraint.compact.function, row, columns[used], bounds[used])
+        _add_function(fit, _telling_function(constraint), row, columns[used], bounds[used])
         fit.add(np.array([constraint.lower, constraint.upper]), FIT_WEIGHTS.nonlinear, row)
     fit.add(
         problem.dual_factor,
@@ -94,6 +95,18 @@ def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
         follower_rows=found[follower_rows],
         follower_costs=found[costs],
     )
+
+
+def _telling_function(constraint: Constraint) -> Function:
+    """Return the body, but with no weights on its nonlinear terms if it defines a variable.
+
+    The variable's uses then set its unit. A steep function could put them under the tolerances.
+    """
+    function = constraint.compact.function
+    is_defined = (function.linear != 0) & ~function.nonlinear_support()
+    if constraint.lower < constraint.upper or is_defined.sum() != 1:
+        return function
+    return replace(function, terms=tuple((0.0, place) for _, place in function.terms))
 
 
 def _add_rows(fit: LogarithmicFit, rows: Rows, factors: Array, columns: Array) -> None:

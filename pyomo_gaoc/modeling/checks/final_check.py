@@ -10,7 +10,7 @@ from ...problem.solution import Solution
 from ...reductions.lifting import unresolved_cost, unresolved_price
 from ..translation import Translation
 from .tiny_flows import unresolved_row, unsupplied_row
-from .verification import violated_component
+from .verification import violated_component, with_exact_names
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class FinalCheck:
 
     def verdict(self, solution: Solution, value: float) -> Verified | Rejected:
         translation = self._translation
+        solution = with_exact_names(translation, solution)
         component = violated_component(translation, solution, value)
         if component is not None:  # in large units, even a rounding error can be too much
             solution = self._without_noise(solution)

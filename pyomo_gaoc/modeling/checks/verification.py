@@ -6,7 +6,8 @@ exact, so a big-M on it excuses nothing. Each grows by the noise that was taken 
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,9 @@ def violated_component(translation: Translation, solution: Solution, value: floa
     allowances = [*for_leader_rows, *widest[constraint].tolist(), *for_constraints]
     objective = extraction.ownership.leader.objective
     claimed = translation.objective(value)
-    # A variable whose only factor is 0 has no column, but Pyomo still asks for its value.
-    unset = [each for each in extraction.ownership.variables if each.value is None]
-    stand_ins = [(each, _any_value(each)) for each in unset]
     held = set(map(id, extraction.held_rows))  # each is checked whole, as its definition
     named: dict[int, Any] = {}  # the value of each named Expression, by id
-    with _trying(stand_ins), _trying(translation.all_values(solution)):
+    with _trying(_stand_ins(translation)), _trying(translation.all_values(solution)):
         for component, allowance in zip(components, allowances, strict=True):
             if id(component) in held:
                 continue
@@ -59,6 +57,32 @@ def violated_component(translation: Translation, solution: Solution, value: floa
         allowance = for_objective + FEASIBILITY * abs(problem.objective.constant)
         is_as_claimed = _lies_within(claimed, objective.expr, claimed, allowance, named)
         return None if is_as_claimed else objective
+
+
+def with_exact_names(translation: Translation, solution: Solution) -> Solution:
+    """Give each hidden variable the value of its expression, which is what a follower sees.
+
+    Its equality holds only to a tolerance, in a unit that the user never chose.
+    """
+    extraction = translation.extraction
+    named = [each for each in extraction.hidden if each.expression is not None]
+    if not named:
+        return solution
+    column_of = {id(each): column for column, each in enumerate(extraction.variables)}
+    columns = solution.columns.copy()
+    with _trying(_stand_ins(translation)), _trying(translation.all_values(solution)):
+        for variable in named:
+            column = column_of[id(variable)]
+            with suppress(ValueError, TypeError, ArithmeticError):  # its equality will then fail
+                variable._value = float(value_of(variable.expression))  # a later one may use it
+                columns[column] = variable.value / translation.scaling.columns[column]
+    return replace(solution, columns=columns)
+
+
+def _stand_ins(translation: Translation) -> list[tuple[Any, float]]:
+    """List values for the unset variables. One whose only factor is 0 has no column."""
+    variables = translation.extraction.ownership.variables
+    return [(each, _any_value(each)) for each in variables if each.value is None]
 
 
 def _any_value(variable: Any) -> float:

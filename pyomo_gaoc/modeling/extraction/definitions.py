@@ -1,7 +1,6 @@
 """Variables and equalities that are added to the leader's problem, and are no part of the model."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -28,7 +27,7 @@ class _Unquoted:
 
 
 class _HiddenVariable(_Unquoted, ScalarVar):
-    inputs: Sequence[Any] = ()  # the variables of the expression that it stands for
+    expression: Any = None  # that it stands for, if it is the leader's
 
 
 class _HiddenConstraint(_Unquoted, ScalarConstraint): ...
@@ -46,7 +45,7 @@ class Definitions:
         key = self._read(expression, user).key()
         if key not in self._by_key:
             variable = hidden_variable(quoted_expression(expression))
-            variable.inputs = list(variables_in(expression))
+            variable.expression = expression
             variable.bounds = _range_of(expression)
             variable.set_value(_present_value(expression), skip_validation=True)  # a warm start
             self._by_key[key] = variable
@@ -82,8 +81,11 @@ def stated_components(components: list[Any]) -> list[Any]:
     """List each component once, with the model's own variables in place of a hidden one."""
     stated: dict[str, Any] = {}
     for component in components:
-        inputs = component.inputs if isinstance(component, _HiddenVariable) else ()
-        stated |= {each.name: each for each in stated_components(list(inputs)) or [component]}
+        is_named = isinstance(component, _HiddenVariable) and component.expression is not None
+        own = (
+            stated_components(list(variables_in(component.expression))) if is_named else [component]
+        )
+        stated |= {each.name: each for each in own}
     return list(stated.values())
 
 
