@@ -94,6 +94,15 @@ def test_a_steep_function_beside_a_slight_weight_on_y(factor, energy):
     assert solve(m, max_individuals=30).solver.objective == approx(best, rel=1e-5)
 
 
+def test_a_function_that_can_dwarf_the_followers_square():
+    m, x, y = two_levels((0.1, 1000), (2000, 10_000))
+    m.follower.cost = Objective(expr=(y / 1e4 - 7.7 * x**4) ** 2)
+    m.leader.limit = Constraint(expr=(4000, y, 7000))
+    m.leader.cost = Objective(expr=x - 1e-3 * y)
+    solve(m, max_individuals=30)
+    assert (x.value, y.value) == approx(((0.7 / 7.7) ** 0.25, 7000), rel=1e-5)
+
+
 def test_a_function_whose_range_pyomo_does_not_know():
     m, x, y = two_levels((0, 5))
     m.follower.capacity = Constraint(expr=y <= 100 * pyo.tanh(x))

@@ -272,6 +272,10 @@ class _Filter:
         extents = self._extents[self._problem.y]
         terms = np.abs(hessian.data) * factors[row] * extents[hessian.indices]
         is_telling = ~is_tiny(hessian.data) | (terms > self._sieve.in_squares)
+        # Where x may cancel all the other costs, a square has nothing to be slight beside.
+        has_no_cost = self._problem.followers.cost[row] == 0
+        slopes = np.abs(hessian.data) * extents[hessian.indices]
+        is_telling |= has_no_cost & (slopes > VERIFICATION)
         is_curved = largest_in_rows(hessian, is_telling.astype(float)) > 0
         kept = _without(hessian, ~(is_curved[row] & is_curved[hessian.indices]))
         return kept if kept.nnz else None

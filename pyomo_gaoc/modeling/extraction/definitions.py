@@ -15,6 +15,8 @@ from ..reading.statement import BAD_DATA, Statement, read_constraint
 from ..walks import size_as_tree, value_of, variables_in
 
 UNIT_STEP = 1000.0  # so coarse that a function with many weights still has few names
+LEAST_BOUND = 1e-3
+WIDEST_BOUND = 1e9
 
 
 class _Unquoted:
@@ -99,7 +101,13 @@ def _range_of(expression: Any) -> tuple[float | None, float | None]:
 
 
 def _beyond(bound: float | None, direction: int) -> float | None:
+    """Move a bound outwards. The ends of a steep function would pass for its usual sizes."""
     if bound is None or not math.isfinite(bound):
+        return None
+    is_nearer_end = direction * bound < 0
+    if is_nearer_end and abs(bound) < LEAST_BOUND:
+        return 0.0
+    if not is_nearer_end and abs(bound) > WIDEST_BOUND:
         return None
     return bound + direction * CLEARANCE * abs(bound)
 
