@@ -83,6 +83,13 @@ class Function:
         """Tell whether the function has an operation that only Python can evaluate."""
         return any(step.operation == "call" for step in self.tape)
 
+    def numbers_in_terms(self) -> Array:
+        """Return the nonlinear terms' weights, and the slopes and constants inside them."""
+        weights = [weight for weight, _ in self.terms]
+        constants = (step.data for step in self.tape if step.operation == "constant")
+        numbers = [each for each in constants if not isinstance(each, str)]
+        return np.r_[weights, numbers, self.arguments.data]
+
     def term_columns(self, term: int) -> Array:
         """Return the columns under one of the nonlinear terms."""
         return self.with_only_terms([term]).arguments.indices

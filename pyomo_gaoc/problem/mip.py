@@ -28,6 +28,7 @@ class MixedProgram:
         parts = [program.matrix.data, self._telling_costs()]
         parts += [each.body.linear for each in program.constraints]
         parts += [each.hessian.data for each in functions if each.hessian is not None]
+        parts += [each.numbers_in_terms() for each in functions if each.terms]
         coefficients = np.abs(np.concatenate(parts))
         bounds = np.abs(np.r_[self.lower, self.upper])
         largest = max(coefficients.max(initial=0), bounds[np.isfinite(bounds)].max(initial=0))
