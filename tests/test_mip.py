@@ -271,3 +271,11 @@ def test_easy_and_dense_models_do_not_import_scip():
     root = Path(__file__).parent.parent
     done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True)
     assert done.stdout.strip() == b"False"
+
+
+@pytest.mark.parametrize(("factor", "is_narrow"), [(2, True), (5e27, False)])
+def test_a_number_inside_a_nonlinear_term_counts_for_the_range(factor, is_narrow):
+    m, x, y = two_levels((1, 2), (0, 3))
+    m.follower.cost = pyo.Objective(expr=(y - x) ** 2)
+    m.leader.cost = pyo.Objective(expr=y + pyo.sin(factor * pyo.exp(-x)))
+    assert Formulation(context_of(translate(m))).mixed.has_narrow_range() == is_narrow

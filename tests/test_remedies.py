@@ -7,7 +7,6 @@ from pyomo.environ import Constraint, Objective, Var, maximize
 from pytest import approx
 
 from pyomo_gaoc import DualOf, Follower, ModelError, single_level, subproblem
-from tests.forcing import FORCINGS
 from tests.models import ending, snapshot, solve, two_levels
 
 
@@ -102,19 +101,6 @@ def test_a_function_that_can_dwarf_the_followers_square():
     m.leader.cost = Objective(expr=x - 1e-3 * y)
     solve(m, max_individuals=30)
     assert (x.value, y.value) == approx(((0.7 / 7.7) ** 0.25, 7000), rel=1e-5)
-
-
-def test_scip_is_not_believed_where_a_term_hides_a_huge_number():
-    m, x, y = two_levels((300, 2000), (2e5, 1e6))
-    m.follower.total = Var()
-    square = 1000 * (y - 5.2e27 * pyo.exp(-20000 / x)) ** 2
-    m.follower.bill = Constraint(expr=m.follower.total == square)
-    m.follower.cost = Objective(expr=m.follower.total)
-    m.leader.limit = Constraint(expr=(4e5, y, 7e5))
-    m.leader.cost = Objective(expr=1.34 * x + 1e-3 * y)
-    best = 1.34 * 20000 / np.log(5.2e27 / 4e5) + 400
-    with FORCINGS["prover"]():
-        assert solve(m, max_individuals=5).problem.lower_bound <= best + 1e-3
 
 
 def test_a_function_whose_range_pyomo_does_not_know():
