@@ -44,6 +44,7 @@ class BestPrices:
         padding = sparse.csr_array((len(problem.rows), pool.parts))
         matrix = sparse.hstack([problem.rows.matrix[:, problem.x], padding])
         self._program = HighsProgram(matrix, effort)
+        self._own_rows = HighsProgram(problem.rows.matrix[:, problem.x], effort)
 
         # The leader's values are rows that multiply (x, 1).
         objective = problem.objective
@@ -70,6 +71,18 @@ class BestPrices:
                 return offer
             choices = chosen.choices
         return Offer(x, choices, math.inf)
+
+    def best_on_line(self, x: Array, direction: Array, shares: Array) -> Array:
+        """Return the best of the x at these shares of the way to the vertex in this direction."""
+        rows = self._problem.rows
+        lower = np.r_[self.lower, rows.lower]
+        upper = np.r_[self.upper, rows.upper]
+        found = self._own_rows.solve(-direction, lower, upper, slopes=False)
+        if not found.solved:
+            return x
+        self._effort.spend(len(shares) * WORK_PER_NUMBER * self.pool.costs.size)
+        way = found.values[self._problem.x] - x
+        return min((x + share * way for share in shares), key=lambda at: self.offer_at(at).value)
 
     def offer_at(self, x: Array) -> Offer:
         """Let each part take its cheapest entry at x, with ties going to the leader."""

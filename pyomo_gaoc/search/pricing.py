@@ -33,6 +33,7 @@ class Schedule:
     last_move_chance: float = 0.5  # after each move of a step
     price_move_chance: float = 0.5  # otherwise an entry is made cheaper
     keep_chance: float = 0.7  # that a price moves from where it is, and not from 0
+    points_on_a_line: int = 30  # most of them near its start
     outlier: float = 3.0  # usual prices; a higher one is cut to this before it moves
     # The walk ends if a usual part has more entries than this, since they then rarely repeat.
     most_entries: float = 30.0
@@ -77,10 +78,7 @@ class Pricing(Search):
             is_near = self.random.random() < SCHEDULE.near_chance
             self._ask_followers(self._scattered(walk.x) if is_near else self._unrelated(walk.x))
 
-        x = walk.x
-        for _ in range(self.random.geometric(SCHEDULE.last_move_chance)):
-            x = self._moved(x)
-        offer = self._checked(self._prices.alternate(x))
+        offer = self._checked(self._prices.alternate(self._next_x()))
         if offer is not None and self._accepts(offer.value):
             walk.x = offer.x
             walk.value = offer.value
@@ -121,6 +119,15 @@ class Pricing(Search):
         share = SCHEDULE.hot * (SCHEDULE.cold / SCHEDULE.hot) ** cooled
         temperature = share * abs(value) / self._prices.pool.parts
         return value < walk.value + temperature * self.random.exponential()
+
+    def _next_x(self) -> Array:
+        x = self._walk.x
+        if self.context.structure.few_x_in_all:  # then a line meets what chance would miss
+            shares = self.random.random(SCHEDULE.points_on_a_line) ** 2
+            return self._prices.best_on_line(x, self.random.normal(size=len(x)), shares)
+        for _ in range(self.random.geometric(SCHEDULE.last_move_chance)):
+            x = self._moved(x)
+        return x
 
     def _moved(self, x: Array) -> Array:
         is_price_move = self.random.random() < SCHEDULE.price_move_chance
