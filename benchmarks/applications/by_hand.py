@@ -6,6 +6,7 @@ from benchmarks.harness.job import GRACE, Report, measured
 from benchmarks.solvers import dual, gaoc
 
 LARGEST_PRICE = 1000  # of a unit of demand: the dearest route's cost. It is a guess.
+MARK_UP = 400  # over the least price; the cap on the mean allows little more
 
 
 def binary_dual(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
@@ -15,9 +16,9 @@ def binary_dual(model: pyo.ConcreteModel, report: Report, time_limit: float) -> 
 
 
 def fixed_prices(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
-    """Charge the grid's own price and pay the least, which leaves only the followers to solve."""
+    """Charge one mark-up and pay the least, which leaves only the followers to solve."""
     for place, ask in model.ask.items():
-        ask.fix(model.bid[place].lb + 400)
+        ask.fix(ask.lb + MARK_UP)
         model.bid[place].fix(model.bid[place].lb)
     gaoc.solve(model, report, time_limit=time_limit)
     report(status="feasible", bound=None)
