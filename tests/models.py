@@ -54,9 +54,15 @@ def reference(*shape):
     return random_model(*shape), value
 
 
-def two_levels(x_bounds=(0, None), y_bounds=(0, None)):
+def levels(followers=None):
     m = pyo.ConcreteModel()
-    m.leader, m.follower = pyo.Block(), pyo.Block()
+    m.leader = pyo.Block()
+    m.follower = pyo.Block() if followers is None else pyo.Block(range(followers))
+    return m
+
+
+def two_levels(x_bounds=(0, None), y_bounds=(0, None)):
+    m = levels()
     m.leader.x, m.follower.y = pyo.Var(bounds=x_bounds), pyo.Var(bounds=y_bounds)
     return m, m.leader.x, m.follower.y
 

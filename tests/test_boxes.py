@@ -17,14 +17,7 @@ from pyomo_gaoc.plan import structure
 from pyomo_gaoc.proof.boxes import budget
 from pyomo_gaoc.proof.boxes.rule import BoxBranching
 from tests import oracle
-from tests.models import context_of, ending, solve, translate, tree_of
-
-
-def levels(followers):
-    m = pyo.ConcreteModel()
-    m.leader = pyo.Block()
-    m.follower = pyo.Block(range(followers))
-    return m
+from tests.models import context_of, ending, levels, solve, translate, tree_of
 
 
 def degenerate_model(seed, followers=3):

@@ -16,15 +16,8 @@ from pyomo_gaoc.follower import pool
 from pyomo_gaoc.run import table
 from tests import oracle
 from tests.forcing import FORCINGS
-from tests.models import context_of, ending, solve, translate, two_levels
+from tests.models import context_of, ending, levels, solve, translate, two_levels
 from tests.random_models import build_model, generate
-
-
-def levels(followers=None):
-    m = pyo.ConcreteModel()
-    m.leader = pyo.Block()
-    m.follower = pyo.Block() if followers is None else pyo.Block(range(followers))
-    return m
 
 
 def keep_only(monkeypatch, kind, *names):

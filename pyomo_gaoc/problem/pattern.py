@@ -57,6 +57,12 @@ class Pattern:
         released[pair] = True
         return replace(self, released=released)
 
+    def within(self, box: Intervals, integer: Array) -> "Pattern":
+        """Return the pattern with x in this box. `integer` lists the integer entries of x."""
+        return replace(
+            self, integer_lower=box.lower[integer], integer_upper=box.upper[integer], box=box
+        )
+
     def split_integer(self, position: int, at_most: float) -> tuple["Pattern", "Pattern"]:
         """Split the pattern in two: an integer variable is at most this value, or is above it."""
         upper = self.integer_upper.copy()

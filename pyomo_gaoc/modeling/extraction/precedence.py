@@ -1,6 +1,6 @@
 """Find the followers that read an earlier one's answer, with nothing flowing back."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ..reading.levels import LEADER
 from ..reading.ownership import Ownership
 from ..reading.statement import Statement
-from ..reading.terms import Terms
+from ..reading.terms import Terms, variables_by_id
 from .duals import constraint_of
 
 
@@ -29,7 +29,7 @@ def earlier_answers(levels: Sequence[Sequence[Statement]], ownership: Ownership)
     read = []  # by each follower: the source of each answer, by id
     for number, statements in enumerate(levels):
         sums = [terms for statement in statements for terms in statement.sums()]
-        sources = {id(each): source(each) for each in _variables(sums)}
+        sources = {key: source(each) for key, each in variables_by_id(sums).items()}
         sources = {key: each for key, each in sources.items() if each not in (LEADER, number)}
         read.append({key: sources[key] for key in _weighted(sums, sources)} if sources else {})
     links = [(reader, each) for reader, sources in enumerate(read) for each in sources.values()]
@@ -40,13 +40,6 @@ def earlier_answers(levels: Sequence[Sequence[Statement]], ownership: Ownership)
         {key for key, writer in sources.items() if circle[writer] != circle[reader]}
         for reader, sources in enumerate(read)
     ]
-
-
-def _variables(sums: list[Terms]) -> Iterable[Any]:
-    occurrences = []
-    for terms in sums:
-        occurrences += terms.variables
-    return dict(zip(map(id, occurrences), occurrences, strict=True)).values()
 
 
 def _weighted(sums: list[Terms], keys: Container[int]) -> set[int]:

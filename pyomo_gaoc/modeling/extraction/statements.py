@@ -9,6 +9,7 @@ from ..components import is_dual
 from ..reading.ownership import Ownership
 from ..reading.reader import Reader
 from ..reading.statement import Statement, read_constraint, read_objective
+from ..reading.terms import variables_by_id
 from ..rules import refusals, slips
 from .definitions import Definitions
 from .duals import constraint_of, dual_limits, refuse_without_row
@@ -135,11 +136,8 @@ class Statements:
         self.primal = [each for each in (*declared.values(), *outside) if id(each) not in others]
 
     def _used_variables(self) -> dict[int, Any]:
-        occurrences = []
-        for statement in (self.objective, *self.costs, *self.leader_rows, *self.follower_rows):
-            for terms in statement.sums():
-                occurrences += terms.variables
-        return dict(zip(map(id, occurrences), occurrences, strict=True))
+        statements = (self.objective, *self.costs, *self.leader_rows, *self.follower_rows)
+        return variables_by_id(terms for statement in statements for terms in statement.sums())
 
     def _add_dual(self, variable: Any, row: int | None, is_used: bool) -> None:
         if row is None:

@@ -1,7 +1,7 @@
 """A polynomial of degree two or less in Pyomo's variables."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,3 +75,11 @@ class Terms:
         for variable, coefficient in self.entries():
             totals[id(variable)] += coefficient
         return Terms(self.constant, list(variables.values()), list(totals.values()))
+
+
+def variables_by_id(sums: Iterable[Terms]) -> dict[int, Any]:
+    """Return the variables in the linear parts of these sums, in the order of their first use."""
+    occurrences = []
+    for terms in sums:
+        occurrences += terms.variables
+    return dict(zip(map(id, occurrences), occurrences, strict=True))

@@ -61,9 +61,8 @@ def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership
         advice += if_the_leader_decides(variables, ownership.followers[number])
         rule = "it must be linear"
     else:
-        advice = _if_it_holds_the_cost(row, ownership.followers[number]) or _if_few_levels(
-            leaders[0]
-        )
+        level = ownership.followers[number]
+        advice = _if_it_holds_the_cost(row, level) or _if_few_levels(leaders[0])
         rule = "only a binary of the leader's may multiply a variable there"
     return ModelError(
         f"Follower constraint '{row.component.name}' has the product {first.name}*{second.name}, "

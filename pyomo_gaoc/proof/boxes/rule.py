@@ -176,11 +176,6 @@ class _Splitter:
     def _handed_over(self, root: Pattern, memo: Memo) -> Pattern:
         """Return all that the box decides, as a pattern for the other rules."""
         problem = self._context.conditions.problem
-        lower, upper = self._leader.bounds(memo.box)
-        narrowed = replace(
-            root,
-            integer_lower=lower[problem.integer],
-            integer_upper=upper[problem.integer],
-            box=Intervals(lower[problem.x], upper[problem.x]),
-        )
+        bounds = Intervals(*self._leader.bounds(memo.box))
+        narrowed = root.within(bounds[problem.x], problem.integer)
         return self._partition.decided(narrowed, memo.estimate.rows)

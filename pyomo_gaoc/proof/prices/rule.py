@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -178,9 +178,4 @@ class PriceBranching(BranchingRule):
         upper = problem.upper.copy()
         lower[self._branched] = box.lower
         upper[self._branched] = box.upper
-        return replace(
-            root,
-            integer_lower=lower[problem.integer],
-            integer_upper=upper[problem.integer],
-            box=Intervals(lower[problem.x], upper[problem.x]),
-        )
+        return root.within(Intervals(lower, upper)[problem.x], problem.integer)
