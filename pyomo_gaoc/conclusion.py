@@ -10,6 +10,7 @@ import numpy as np
 from pyomo.opt import TerminationCondition as Ending
 
 from .modeling.checks.final_check import FinalCheck, Rejected, Verified
+from .modeling.checks.margin import margin_statement
 from .modeling.checks.obstacles import obstacle_to_a_bound
 from .modeling.extraction.definitions import stated_components
 from .modeling.translation import Translation
@@ -56,7 +57,7 @@ def without_point(reason: StopReason, bound: float = -math.inf) -> Conclusion:
 
 
 def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusion:
-    check = FinalCheck(translation, isinstance(run, PessimisticRun))
+    check = FinalCheck(translation, isinstance(run, PessimisticRun), run.effort.deadline)
     if reason is StopReason.UNBOUNDED:
         return _unbounded(check)
     if reason is not StopReason.PROOF or run.findings.points:
@@ -69,6 +70,8 @@ def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusi
         return conclusion
     if doubt := check.doubt(conclusion.verified.solution if conclusion.verified else None):
         return _without_proof(conclusion, doubt)
+    if conclusion.bound > -math.inf and (margin := margin_statement(translation)):
+        return conclusion.adding(margin)
     if conclusion.bound == -math.inf and run.job.prove and reason is not StopReason.INTERRUPT:
         with suppress(Stop):
             obstacle = partial(
@@ -208,6 +211,7 @@ def _listing(components: list[Any]) -> str:
 def _cause(diagnosis: Diagnosis, listing: str) -> str:
     return {
         "conflict": f"These constraints conflict outright ({listing}). Relax one of them.",
+        "no integer point": f"No integer values meet these constraints ({listing}). Relax one.",
         "integers": "No integer values of the leader's variables give the follower an optimum"
         + (f" and meet {listing}." if listing else "."),
         "unbounded follower": f"The follower is unbounded, whatever the leader does ({listing}). "

@@ -37,7 +37,7 @@ VERIFYING = 0.5  # the time kept back to verify the point, as a share of that to
 
 
 @SolverFactory.register(
-    "gaoc", doc="Bilevel solver for models whose followers are LPs or convex QPs"
+    "gaoc", doc="Bilevel solver for models whose followers are LPs, MILPs or convex QPs"
 )
 class GaocSolver:
     """The solver for Pyomo's classic interface. Only `options` survives from solve to solve."""

@@ -102,3 +102,16 @@ def snapshot(model):
         [(each.name, each.active, str(each.expr)) for each in data],
         [(v.name, v.bounds, v.fixed, str(v.domain)) for v in model.component_data_objects(pyo.Var)],
     )
+
+
+def moore_and_bard():
+    """-22 at (2, 2), and -18 with a continuous follower (Moore & Bard, 1990)."""
+    m = levels()
+    m.leader.x = x = pyo.Var(within=pyo.NonNegativeIntegers)
+    m.follower.y = y = pyo.Var(within=pyo.NonNegativeIntegers)
+    m.follower.rows = pyo.ConstraintList()
+    for row in (-25 * x + 20 * y <= 30, x + 2 * y <= 10, 2 * x - y <= 15, 2 * x + 10 * y >= 15):
+        m.follower.rows.add(row)
+    m.leader.cost = pyo.Objective(expr=-x - 10 * y)
+    m.follower.cost = pyo.Objective(expr=y)
+    return m

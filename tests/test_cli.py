@@ -12,6 +12,7 @@ import pytest
 
 from examples import linear
 from pyomo_gaoc import __version__, cli, write_mibs
+from tests.models import moore_and_bard
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 LINEAR = str(EXAMPLES / "linear.py")
@@ -131,12 +132,11 @@ def test_the_keys_of_the_json_stay(solve):
     }
 
 
-def test_an_integer_follower_needs_its_flag(solve):
-    write_mibs(linear.build_model(), "m.mps")
-    Path("m.mps").write_text(Path("m.mps").read_text().replace(" LO ", " LI "))
-    code, _, err = solve("m.mps")
-    assert code == 2 and "--relax-follower" in err
-    assert solve("m.mps", "--relax-follower")[0] == 0
+def test_an_integer_follower_is_relaxed_only_by_its_flag(solve):
+    write_mibs(moore_and_bard(), "m.mps")
+    for flags, value in (([], -22), (["--relax-follower"], -18)):
+        code, out, _ = solve("m.mps", "--json", *flags)
+        assert code == 0 and json.loads(out)["objective"] == pytest.approx(value)
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,11 @@ import pytest
 
 from tests import oracle
 from tests.forcing import FORCINGS
+from tests.oracle import integers
 from tests.random_models import FAMILIES, build_model, describe, generate
 
 PROOFS = ("optimal", "infeasible", "unbounded")
+WITH_A_MARGIN = 2e-3  # the margin, times the steepest that these leaders get
 DRAWS = [("mixed", seed) for seed in range(120)]
 DRAWS += [(family, seed) for family in FAMILIES if family != "mixed" for seed in range(12)]
 
@@ -22,6 +24,7 @@ class Claim(NamedTuple):
     cost: float  # of the loaded point; infinite if there is none
     reported_cost: float
     bound: float
+    tolerance: float = oracle.TOLERANCE  # within which it must hold
 
 
 def solve(problem, model, unit=1):
@@ -32,11 +35,14 @@ def solve(problem, model, unit=1):
     bound, reported_cost = ends[:: problem.leader.sense]
     loaded = any(one.value is not None for one in model.component_data_objects(pyo.Var))
     cost = factor * pyo.value(model.leader.objective) if loaded else math.inf
-    return Claim(results.solver.termination_condition.value, cost, reported_cost, bound)
+    tolerance = WITH_A_MARGIN if "margin" in results.solver.message else oracle.TOLERANCE
+    return Claim(results.solver.termination_condition.value, cost, reported_cost, bound, tolerance)
 
 
 def least_cost(problem):
     """The oracle's optimum as a cost: infinite if infeasible, minus infinity if unbounded."""
+    if integers.has_integer_follower(problem):
+        return integers.least_cost(problem)
     optimum = oracle.optimum(*build_model(problem), ties=problem.ties)
     return math.inf if optimum is None else problem.leader.sense * optimum
 
@@ -46,14 +52,18 @@ def contradictions(claim, least):
     condition = claim.condition
     cost = claim.cost
     has_point = cost < math.inf
+
+    def is_least(number):
+        return math.isclose(number, least, rel_tol=claim.tolerance, abs_tol=claim.tolerance)
+
     faults = {
-        "false optimal": condition == "optimal" and not (has_point and _close(cost, least)),
+        "false optimal": condition == "optimal" and not (has_point and is_least(cost)),
         "optimal with an open gap": condition == "optimal" and not _close(cost, claim.bound),
         "false infeasible": condition == "infeasible" and least < math.inf,
         "false unbounded": condition == "unbounded" and least > -math.inf,
         "feasible without a point": condition == "feasible" and not has_point,
         "a point better than the optimum": cost < least and not _close(cost, least),
-        "invalid bound": not (claim.bound <= least or _close(claim.bound, least)),
+        "invalid bound": not (claim.bound <= least or is_least(claim.bound)),
         "the reported value is not the point's": (
             has_point and condition != "unbounded" and not _close(cost, claim.reported_cost)
         ),
@@ -66,7 +76,10 @@ def examine(problem, least):
     model, prices = build_model(problem)
     claim = solve(problem, model)
     faults = contradictions(claim, least)
-    if claim.cost < math.inf:
+    if claim.cost < math.inf and integers.has_integer_follower(problem):
+        loaded = {each.local_name: each.value for each in model.component_data_objects(pyo.Var)}
+        faults += integers.violations(problem, loaded)
+    elif claim.cost < math.inf:
         faults += oracle.violations(model, prices)
     if claim.cost < math.inf and problem.ties == "pessimistic":
         worst = oracle.worst_value(model)

@@ -316,12 +316,11 @@ def test_the_aux_file_is_found_or_named(tmp_path):
     assert_is_the_example(read_mibs(str(mps), (tmp_path / "v1.2.txt").rename(tmp_path / "other")))
 
 
-def test_an_integer_follower_is_refused_unless_relaxed(read):
+def test_an_integer_follower_stays_integer_unless_relaxed(read):
     mps = MPS.replace("COLUMNS", "COLUMNS\n m 'MARKER' 'INTORG'").replace(
         "ENDATA", " PL bnd x\nENDATA"
     )
-    with pytest.raises(ModelError, match=r"line 3: .*'y' is integer.*relax_follower=True"):
-        read(mps)
+    assert read(mps).follower.y["y"].is_integer()
     model = read(mps, relax_follower=True)
     assert model.leader.x["x"].is_integer() and model.follower.y["y"].is_continuous()
     assert_is_the_example(model)

@@ -60,7 +60,6 @@ def _sos(m, x, y):
 
 
 FAULTS = {
-    r"'follower.y' is integer.*continuous": lambda m, x, y: setattr(y, "domain", pyo.Binary),
     r"'follower.bad' has the product .*only a binary": lambda m, x, y: _add(
         m.follower, bad=pyo.Constraint(expr=x * y <= 1)
     ),
@@ -87,7 +86,7 @@ FAULTS = {
     r"'leader.price' is the dual of no active constraint": _dual_of_leader,
     r"would own 'follower.y'": _shared_by_submodels,
     r"'outer.inner' lies inside.*three levels, and gaoc solves only two.$": _three_levels,
-    r"'follower.bad' is a SOSConstraint.*only linear constraints on continuous variables": _sos,
+    r"'follower.bad' is a SOSConstraint.*with binaries": _sos,
 }
 
 

@@ -23,7 +23,7 @@ def names(plan):
 def test_what_assumes_multipliers_is_left_out_for_an_integer_follower():
     problem = translate(bard()).scaled
     integer = Structure(replace(problem, integer=np.arange(problem.primal_count)))
-    assuming = {"breeding", "dives", "chains", "blind splits", "SCIP", "decided bounds"}
+    assuming = {"cross rows", "soften", "dives", "chains", "ladders", "decided bounds"}
     continuous = Structure(problem)
     assert assuming <= names(table.plan_for_model(continuous)) | names(
         table.plan_for_run(continuous)

@@ -152,7 +152,7 @@ def test_a_square_that_the_arithmetic_cannot_see_is_named_and_nothing_is_claimed
 @pytest.mark.parametrize("square", [1e-2, 1e-6])
 def test_the_final_check_refuses_a_y_that_only_a_slight_square_tells_from_the_answer(square):
     translation = translate(equal_plants(square))
-    check = FinalCheck(translation, is_pessimistic=False)
+    check = FinalCheck(translation, is_pessimistic=False, deadline=0.0)
     for first, second, verdict in ((1, 1, Verified), (2, 0, Rejected), (1.01, 0.99, Rejected)):
         values = {"follower.output[0]": first, "follower.output[1]": second}
         columns = [values.get(each.name, 0) for each in translation.extraction.variables]

@@ -124,6 +124,12 @@ class HighsProgram:
         basis.alien = True
         self._highs.setBasis(basis)
 
+    def is_basic(self) -> Array:
+        """Mark the values that are basic, after a solve."""
+        basis = self._highs.getBasis()
+        states = basis.col_status + basis.row_status
+        return np.array([state == highspy.HighsBasisStatus.kBasic for state in states])
+
     def mark(self, name: Hashable = None) -> None:
         """Remember the present basis, under this name."""
         self._marked_bases[name] = self._highs.getBasis()

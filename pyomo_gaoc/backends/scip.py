@@ -1,6 +1,7 @@
 """SCIP's branch and cut, in turns of counted work. Importing this imports SCIP."""
 
 import math
+import threading
 import weakref
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND, Effort
 from ..numerics.tolerances import FEASIBILITY
 from ..problem.mip import MixedProgram
+from .scip_lazy import LazyHandler
 from .scip_model import ScipModel
 
 PARAMETERS = {
@@ -34,7 +36,10 @@ QUICK = {"branching/pscost/priority": 100_000}
 # The search finds the points, so a proof dives for its own only at the root.
 THOROUGH = {"heuristics/adaptivediving/freq": 0, "heuristics/conflictdiving/freq": 0}
 LINEAR = {"separating/maxrounds": 0}  # only spatial branching needs cuts in nodes
-NONLINEAR = {"heuristics/randrounding/freq": -1}  # it propagates for seconds, which nothing counts
+NONLINEAR: dict[str, Any] = {
+    "heuristics/randrounding/freq": -1,  # it propagates for seconds, which nothing counts
+    "constraints/nonlinear/varboundrelax": "a",  # or a factor that is fixed at 0 can lose a node
+}
 PAUSES = ("unknown", "userinterrupt", "timelimit")
 PROOFS = ("optimal", "infeasible")
 EVENTS = (EVENT.PRESOLVEROUND, EVENT.LPEVENT, EVENT.ROWADDEDLP, EVENT.NODESOLVED)
@@ -73,7 +78,8 @@ class Scip:
         self._loaded = ScipModel(mixed)
         model = self._loaded.model
         self._model = model
-        weakref.finalize(self, model.free).atexit = False  # an abandoned solve may be using it
+        self._in_use = threading.Lock()
+        weakref.finalize(self, _free, model, self._in_use)
         model.setPresolve(EMPHASIS.FAST)
         model.setHeuristics(EMPHASIS.FAST)
         model.setSeparating(EMPHASIS.OFF if is_quick else EMPHASIS.FAST)
@@ -81,6 +87,10 @@ class Scip:
         model.setParams(QUICK if is_quick else THOROUGH)
         is_linear = mixed.program.objective.is_linear and not mixed.program.constraints
         model.setParams(LINEAR if is_linear else NONLINEAR)
+        self._lazy = mixed.lazy
+        self._handler = None
+        if mixed.lazy is not None:  # a strong reference from SCIP would keep the whole run alive
+            self._handler = LazyHandler(self._loaded, weakref.proxy(mixed.lazy))
         self._watch = _Watch(effort)
         model.includeEventhdlr(self._watch, "watch", "ends a turn")
         effort.spend(WORK_TO_CREATE + WORK_TO_LOAD * (model.getNVars() + model.getNConss()))
@@ -94,13 +104,19 @@ class Scip:
         seconds = model.getSolvingTime() + max(self._effort.seconds_left(), 0.0)
         model.setParam("limits/time", min(seconds, model.infinity()))
         before = self._watch.work
-        self._watch.end = before + work
+        self._watch.end = before + work + self._effort.counts.work
         try:
-            model.optimizeNogil()  # so that the thread which waits for it can run
+            with self._in_use:
+                model.optimizeNogil()  # so that the thread which waits for it can run
             status: str = model.getStatus()
         except Exception:  # PySCIPOpt has no narrower class for SCIP's errors
             status = "error"
             self._effort.counts.failures += 1
+        if self._handler is not None and self._handler.is_spoiled:
+            self.is_finished = True  # with the bound that it had
+            if self._handler.errors:
+                raise self._handler.errors.pop()
+            return
         self.is_finished = status not in PAUSES
         self.has_failed = status not in PAUSES + PROOFS
         self.bound = -math.inf if self.has_failed else self._bound()
@@ -149,7 +165,8 @@ class _Watch(Eventhdlr):
         if model.getStage() == STAGE.SOLVING:
             self._count()
         overrun = 0 if event.getType() & EVENT.NODESOLVED else LONGEST_OVERRUN
-        if self.work > self.end + overrun or self._effort.seconds_left() <= 0:
+        work = self.work + self._effort.counts.work  # a lazy constraint counts its own
+        if work > self.end + overrun or self._effort.seconds_left() <= 0:
             model.interruptSolve()
 
     def _count(self) -> None:
@@ -163,6 +180,11 @@ class _Watch(Eventhdlr):
         self.work += (solves - self._solves) * per_solve
         self._pivots = pivots
         self._solves = solves
+
+
+def _free(model: Any, in_use: threading.Lock) -> None:
+    if not in_use.locked():  # at the interpreter's exit, an abandoned solve may still be running
+        model.free()
 
 
 def _dual_bound(model: Any) -> float:

@@ -16,6 +16,7 @@ from ..expressions.tape import Step, Tape
 from ..numerics.arrays import Array, Sparse
 from ..numerics.intervals import Intervals, activities
 from ..numerics.tolerances import POLE_DISTANCE, ZERO
+from ..problem.bilevel import Rows
 from ..problem.mip import MixedProgram
 
 UNARY: dict[str, Callable[[Any], Any]] = {
@@ -67,11 +68,30 @@ class ScipModel:
             epigraph = self.model.addVar(lb=None, obj=1.0)
             self._constrain(self._nonlinear(objective) - epigraph, -math.inf, 0.0)
 
-    def values(self, solution: Any) -> Array:
-        """Return the values of all the program's columns in one of SCIP's solutions."""
+    def columns(self) -> list[Any]:
+        """List SCIP's variables for the columns that it has."""
+        return list(self._columns.values())
+
+    def among_all(self, numbers: Any) -> Array:
+        """Return a number for each of the program's columns, from those for SCIP's."""
         values = self._fixed_values.copy()
-        values[self._kept] = [solution[column] for column in self._columns.values()]
+        values[self._kept] = numbers
         return values
+
+    def values(self, solution: Any) -> Array:
+        """Return the columns' values in one of SCIP's solutions, or with None in its relaxation."""
+        if solution is None:
+            return self.among_all([self.model.getSolVal(None, each) for each in self.columns()])
+        return self.among_all([solution[column] for column in self.columns()])
+
+    def constraints(self, rows: Rows) -> list[Any]:
+        """Return SCIP's form of each row that has a limit."""
+        bodies = zip(self._affine(rows.matrix, 0.0), rows.lower, rows.upper, strict=True)
+        return [
+            ExprCons(body, lhs=_finite(lower), rhs=_finite(upper))
+            for body, lower, upper in bodies
+            if math.isfinite(lower) or math.isfinite(upper)
+        ]
 
     def _add_columns(self, mixed: MixedProgram) -> dict[int, Any]:
         integers = set(mixed.integer.tolist())
@@ -91,10 +111,8 @@ class ScipModel:
         limits = Intervals(mixed.lower, mixed.upper)[mixed.program.rows]
         reach = activities(matrix, self._ranges)
         can_bind = (reach.lower < limits.lower - ZERO) | (reach.upper > limits.upper + ZERO)
-        bodies = self._affine(matrix[can_bind], 0.0)
-        limits = limits[can_bind]
-        for body, lower, upper in zip(bodies, limits.lower, limits.upper, strict=True):
-            self._constrain(body, lower, upper)
+        for constraint in self.constraints(Rows(matrix, limits.lower, limits.upper).take(can_bind)):
+            self.model.addCons(constraint)
 
     def _constrain(self, body: Any, lower: float, upper: float) -> None:
         if math.isfinite(lower) or math.isfinite(upper):

@@ -39,10 +39,10 @@ def tableau_shape(program: Program) -> tuple[int, int]:
 class TableauProgram:
     """A back end on the tableau, which gives what the original data confirm, and else FAILED."""
 
-    def __init__(self, matrix: Array, kernels: ModuleType, effort: Effort) -> None:
+    def __init__(self, matrix: Array, kernels: ModuleType, effort: Effort, levels: int = 1) -> None:
         self._kernels = kernels
         self._effort = effort
-        self._tableau = new_tableau(matrix)
+        self._tableau = new_tableau(matrix, levels=levels)
         self._counters = self._tableau.counters[0]
         self._start_afresh()
 
@@ -79,6 +79,15 @@ class TableauProgram:
                 return UNBOUNDED
         self._start_afresh()
         return FAILED
+
+    def replace_rows(self, first: int, rows: Array) -> None:
+        """Let these rows, and then empty ones, take the place of all from the first on."""
+        matrix = self._tableau.matrix
+        matrix[first : first + len(rows)] = rows
+        matrix[first + len(rows) :] = 0.0
+        is_basic = self.is_basic
+        is_basic[len(self._tableau.cost) + first + len(rows) :] = True
+        self._kernels.factorise(self._tableau, is_basic)
 
     def _run(self, cutoff: float) -> int:
         counters = self._counters

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import row_of_entries
 from .tape import Tape, WeightedSteps, differentiate, nonnegative_arguments, steps_under
 
 
@@ -114,6 +115,18 @@ class Function:
             offsets=self.offsets[arguments],
             tape=tuple(tape),
         )
+
+    def within(self, lower: Array, upper: Array) -> "Function":
+        """Return the function with no hessian, if these bounds fix a factor of each product."""
+        if self.hessian is None:
+            return self
+        own = slice(0, len(self.linear))
+        is_fixed = lower[own] == upper[own]
+        is_free = ~is_fixed
+        if (is_free[self.hessian.indices] & is_free[row_of_entries(self.hessian)]).any():
+            return self
+        bend = self.hessian @ np.where(is_fixed, lower[own], 0.0)
+        return replace(self, linear=self.linear + np.where(is_fixed, bend / 2, bend), hessian=None)
 
     def times(self, factor: float) -> "Function":
         return replace(

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ..follower.certificate import certifies
+from ..numerics.arrays import Array
 from ..numerics.tolerances import ABSOLUTE_GAP, LEAST_GAIN, RELATIVE_GAP, ZERO
 from ..problem.domains import onto_edges
 from ..problem.point import Point
@@ -34,21 +33,20 @@ class Incumbent:
         self.points: list[tuple[float, Point]] = []  # the best is last
         self.value = math.inf
         self.cutoff = math.inf
+        self.referee: Callable[[Array], bool] | None = None  # of the integer parts' answers
 
     @property
     def meets_target(self) -> bool:
         return self.value <= self.goal.target
 
     def offer(self, point: Point) -> None:
-        """Keep the point if it is better and its multipliers certify it."""
+        """Keep the point if it is better and its multipliers certify it, and the referee agrees."""
         conditions = self._conditions
         problem = conditions.problem
-        primal = np.clip(point.primal, problem.lower, problem.upper)
-        primal[problem.integer] = np.round(primal[problem.integer])
-        point = replace(point, primal=onto_edges(problem, primal))
+        point = replace(point, primal=onto_edges(problem, problem.rounded(point.primal)))
         value = conditions.value(point)
         is_better = -math.inf < value < self.value - LEAST_GAIN * abs(value)
-        if is_better and certifies(conditions, point):
+        if is_better and certifies(conditions, point) and self._is_refereed(point):
             self.adopt(value, point)
 
     def adopt(self, value: float, point: Point) -> None:
@@ -67,3 +65,8 @@ class Incumbent:
         varying = abs(value - self._conditions.problem.objective.constant)
         relative = self.goal.relative_gap * min(abs(value), varying)
         return value - max(relative, self.goal.absolute_gap, ZERO * (1 + varying))
+
+    def _is_refereed(self, point: Point) -> bool:
+        if not self._conditions.sides.is_integer_part.any():
+            return True
+        return self.referee is not None and self.referee(point.primal)

@@ -130,7 +130,7 @@ class Fitness:
         counts = self._effort.counts
         if multipliers is None and not conditions.has_multipliers:
             no_slacks = np.zeros(len(conditions.sides))
-            cost = conditions.problem.followers.cost
+            cost = conditions.followers.cost
             answer = self._followers.solve_linearised(no_slacks, cost, pattern.released)
             if answer.status is Status.UNBOUNDED:
                 return Individual(pattern, INFEASIBLE)

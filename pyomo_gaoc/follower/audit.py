@@ -15,8 +15,9 @@ from ..reductions.conditions import Conditions
 from ..reductions.definitions import substitute_definitions
 from ..reductions.exposure import exposures, is_linear_in_y, reacting_limits
 from .certificate import excused_error
-from .choice import choose_follower_solver
 from .face import Face
+from .integer.face import IntegerFace
+from .quadratic import QuadraticFollowers
 
 AUDIT_REACH = 100  # times an entry's size: how far to look where a follower seems unbounded
 MOST_CHECKED_LIMITS = 200  # each takes a solve
@@ -37,7 +38,7 @@ def is_at_optimal_gradient(problem: Bilevel, solution: Solution) -> bool:
     if hessian is None:
         return True
     primal = solution.columns[problem.primal]
-    answer = choose_follower_solver(Conditions(problem), Effort()).respond(primal)
+    answer = QuadraticFollowers(Conditions(problem), Effort()).respond(primal)
     if not answer.solved:  # as at the edge of feasibility; the cost's check stands alone
         return True
     allowed = np.minimum(VERIFICATION, CURVED_STEP * abs(hessian).sum(axis=1))
@@ -48,15 +49,21 @@ def is_at_optimal_gradient(problem: Bilevel, solution: Solution) -> bool:
 class FollowerAudit:
     """A check of the followers' answer and of its ties. A dual of at most `tie` counts as 0."""
 
-    def __init__(self, problem: Bilevel, solution: Solution, tie: float) -> None:
+    def __init__(self, problem: Bilevel, solution: Solution, tie: float, effort: Effort) -> None:
+        """The effort limits only what is spent on an integer part's ties."""
         self._problem = problem
         self._solution = solution
         self._primal = solution.columns[problem.primal]
         self._y = solution.columns[problem.y]
-        self._face = Face(problem, solution, tie, Effort())
+        if len(problem.integer_y):
+            self._face: Face = IntegerFace(problem, solution, tie, effort)
+        else:
+            self._face = Face(problem, solution, tie, Effort())
 
     def is_optimal(self) -> bool:
         """Tell whether no follower can do better. A convex cost saves no more than its tangent."""
+        if isinstance(self._face, IntegerFace) and self._face.has_better_answer():
+            return False
         followers = self._problem.followers
         gradient = followers.gradient(self._primal)
         found = self._face.least_feasible(gradient)

@@ -1,4 +1,7 @@
-"""The test that every point must pass: it is feasible, and its multipliers prove y optimal."""
+"""The test that every point must pass: it is feasible, and its multipliers prove y optimal.
+
+They prove nothing of an integer part, which the oracle must judge.
+"""
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from ..reductions.conditions import Conditions
 
 
 def certifies(conditions: Conditions, point: Point) -> bool:
-    gradient = conditions.problem.followers.gradient(point.primal)
+    gradient = conditions.followers.gradient(point.primal)
     return (
         _is_feasible(conditions, point)
         and _is_stationary(conditions, point, gradient)

@@ -25,9 +25,19 @@ class Face:
     the gradient of a quadratic cost.
     """
 
-    def __init__(self, problem: Bilevel, solution: Solution, tie: float, effort: Effort) -> None:
+    def __init__(
+        self,
+        problem: Bilevel,
+        solution: Solution,
+        tie: float,
+        effort: Effort,
+        is_fixed: Array | None = None,
+    ) -> None:
+        """`is_fixed` marks the sources that never move."""
         followers = problem.followers
         room = _room(problem, solution.columns[problem.primal])
+        if is_fixed is not None:
+            room[is_fixed] = 0.0
         matrix = followers.rows.matrix[:, problem.y]
         self.is_held = np.abs(solution.duals) > tie
         self._is_curved = np.zeros(0, bool)

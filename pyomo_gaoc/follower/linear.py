@@ -41,7 +41,7 @@ class LinearFollowers:
     def __init__(self, conditions: Conditions, effort: Effort) -> None:
         self._effort = effort
         self._sides = conditions.sides
-        self._followers = conditions.problem.followers
+        self._followers = conditions.followers
         group_of_part = _group_parts(self._sides)
         group_of_source = group_of_part[self._sides.source_part]
         self._group_of_side = group_of_part[self._sides.part]

@@ -62,7 +62,7 @@ class QuadraticFollowers(LinearFollowers):
     ) -> Response:
         sides = self._conditions.sides
         slacks = sides.slacks(primal)
-        gradient = self._conditions.problem.followers.gradient(primal)
+        gradient = self._conditions.followers.gradient(primal)
         linear = self._respond_linear_parts(slacks, gradient, known, touched)
         if not linear.solved:
             return linear

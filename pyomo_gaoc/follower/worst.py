@@ -57,8 +57,7 @@ class TieFinder:
         problem = self._conditions.problem
         primal = np.zeros(problem.primal_count)
         primal[problem.x] = values[problem.x]
-        primal = primal.clip(problem.lower, problem.upper)
-        primal[problem.integer] = np.round(primal[problem.integer])
+        primal = problem.rounded(primal)
         response = self.followers.respond(primal)
         if not response.solved:
             return -math.inf if response.status is Status.FAILED else math.inf

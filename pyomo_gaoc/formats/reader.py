@@ -16,7 +16,7 @@ from .lp import LP_OPENING, read_lp
 from .mps import MPS_OPENING, read_mps
 from .relaxation import HighPointRelaxation
 from .sizes import check_aux_size, check_lp_size, check_mps_size
-from .text import Line, TextFile, quoted
+from .text import Line, TextFile
 
 READERS = {"MPS": read_mps, "LP": read_lp}
 SIZE_CHECKS = {"MPS": check_mps_size, "LP": check_lp_size}
@@ -45,13 +45,8 @@ def read_mibs(
         relaxation = with_interdiction(relaxation, marks.interdiction_costs, marks.budget)
     columns = locate(marks.columns, relaxation.column_names, "column", file_format)
     rows = locate(marks.rows, relaxation.row_names, "constraint row", file_format)
-    for column, token in zip(columns, marks.columns, strict=True):
-        if relaxation.is_integer[column] and not relax_follower:
-            raise token.line.fault(
-                f"follower variable {quoted(relaxation.column_names[column])} is integer, but a "
-                "follower must be continuous. To solve the different problem in which it is, "
-                "pass relax_follower=True, or --relax-follower to the command."
-            )
+    if relax_follower:
+        relaxation.is_integer[columns] = False
 
     model = pyo.ConcreteModel()
     model.name = beside(path).stem
@@ -97,7 +92,7 @@ def _add_variables(
         variable = model.leader.x[name] if is_leaders else model.follower.y[name]
         variable.setlb(_finite(relaxation.lower[column]))
         variable.setub(_finite(relaxation.upper[column]))
-        if is_leaders and relaxation.is_integer[column]:
+        if relaxation.is_integer[column]:
             variable.domain = pyo.Integers
         variables.append(variable)
     return variables

@@ -16,6 +16,7 @@ from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
 from ..numerics.entries import widened
 from ..numerics.intervals import LARGEST_BOUND, Intervals
+from ..numerics.lattice import Lattice
 from ..numerics.tolerances import RANGE_MARGIN, ZERO
 from ..plan.context import Context
 from ..problem.bilevel import Rows
@@ -28,7 +29,7 @@ from ..reductions.conditions import Conditions
 from ..reductions.opposition import opposition
 from .duality import DualityRows
 from .ladders import ladder_rows
-from .lattice import Lattice, value_lattice
+from .lattice import value_lattice
 from .narrowing import has_narrowed, narrow
 from .networks import Network
 from .ranges import Ranges

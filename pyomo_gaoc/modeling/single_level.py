@@ -25,6 +25,7 @@ from .extraction.extract import extract
 from .reading.ownership import Ownership
 from .reading.reader import Reader
 from .reading.statement import INFINITE
+from .rules import integers
 from .walks import size_as_tree, variables_in
 
 SIDE_SUFFIXES = {1: ".lb", -1: ".ub"}  # by the sign of a side
@@ -37,6 +38,7 @@ def single_level(model: Any, follower: Any = None) -> Any:
     These are on the clone's block `optimality`, indexed by name. `follower` is as in `solve`.
     """
     extraction = extract(model, follower)
+    integers.check_continuous(extraction.integer_answers, integers.SINGLE_LEVEL)
     twins: dict[int, Any] = {}  # the clone of each component, by id
     clone = cloned(model, twins)
 

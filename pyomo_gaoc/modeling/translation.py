@@ -90,13 +90,16 @@ class Translation:
         values = np.array([each.value or 0.0 for each in variables], float)
         values = finite_or_zero(values)
         point = self._presolve.apply(self.scaling.apply(values))
-        point[problem.integer] = np.round(point[problem.integer])
-        return point.clip(problem.lower, problem.upper)
+        return problem.rounded(point)
 
     def primal_variables(self) -> list[Any]:
         """Return the model's variable for each of the conditions' (x, y)."""
         kept = self._presolve.apply(np.arange(self.scaled.primal_count))
         return [self.extraction.variables[column] for column in kept]
+
+    def primal_units(self) -> Array:
+        """Return the unit of each of the conditions' (x, y), in the model's."""
+        return self._presolve.apply(self.scaling.columns[self.scaled.primal])
 
     def solution(self, point: Point) -> Solution:
         return self._presolve.invert(solution_at(self.conditions, point))
@@ -124,6 +127,9 @@ class Translation:
         return (duals + 0.0).tolist()
 
     def basis(self, solution: Solution) -> list[str]:
+        """Name the pairs that are not tight. A model with an integer follower has no basis."""
+        if self.extraction.integer_answers:
+            return []
         is_tight = solution.tight[is_pair(source_limits(self.scaled))]
         return self.pair_names(np.flatnonzero(~is_tight))
 

@@ -55,6 +55,7 @@ class Effort:
     ledger: Ledger = field(default_factory=Ledger)
     earlier_work: float = 0.0  # what the run had spent before this count began, as for a worker
     must_repeat: bool = False  # whatever the state of the machine, as a run that was given a seed
+    kept_back: float = 0.0  # the seconds by which the deadline has been brought forward
 
     @property
     def total_work(self) -> float:
@@ -66,6 +67,11 @@ class Effort:
 
     def seconds_left(self) -> float:
         return -math.inf if self.interrupted else self.deadline - time.monotonic()
+
+    def keep_back(self, seconds: float) -> None:
+        """Leave at least this much of the time limit for what follows the run."""
+        self.deadline -= max(seconds - self.kept_back, 0.0)
+        self.kept_back = max(seconds, self.kept_back)
 
     def spend(self, work: float) -> None:
         """Count the work, and raise Stop if no more may be done."""

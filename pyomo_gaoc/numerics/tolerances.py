@@ -14,6 +14,12 @@ VERIFICATION = 1e-6  # of the final check
 LARGEST_EXCUSE = 2e-6  # the error in a follower's gradient that the size of its terms can excuse
 CURVED_STEP = 1e-4  # the error in a y that has a square, however slight that is
 
+# Integer followers
+COST_TIE = FEASIBILITY  # between two answers' costs; rounding errors of their terms come on top
+MARGIN = 1e-5  # by which a continuous x must cut an answer off, if it does
+FINEST_STEP = FEASIBILITY  # of a sum of integers; a finer one is no better than none
+MIP_FEASIBILITY = ZERO  # of HiGHS's MIP solver, since a big-M magnifies what is left of a fraction
+
 # The leader's value
 RELATIVE_GAP = 1e-6  # by default
 ABSOLUTE_GAP = 1e-7  # by default

@@ -6,20 +6,27 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
 from ..backends.highs import cold_work
 from ..backends.outcome import LocalSolvers, Outcome
+from ..fitness.answers import AnswerEvaluator
 from ..fitness.choice import choose_evaluator
 from ..fitness.evaluator import Evaluator
 from ..fitness.incumbent import Goal, Incumbent
 from ..fitness.individuals import Fitness
+from ..fitness.limited import LimitedEvaluator
 from ..fitness.linear import LinearEvaluator
 from ..fitness.proposed import ProposedEvaluator
 from ..fitness.quadratic import QuadraticEvaluator
 from ..follower.choice import choose_follower_solver
+from ..follower.integer.referee import Referee
+from ..follower.integer.solver import IntegerFollowers
 from ..follower.oracle import Knowledge, Oracle
-from ..follower.protocol import FollowerSolver
+from ..follower.protocol import FollowerSolver, Response
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
+from ..problem.point import Point
 from .entries import Plan
 from .structure import Structure
 
@@ -72,6 +79,8 @@ class Context:
         self.root_work = cold_work(self.conditions.program.matrix)  # a guess, until then
         self.noted_bound = -math.inf
         self._local_solvers = local_solvers
+        if structure.integer_followers:
+            incumbent.referee = lambda primal: self.referee.accepts(primal)
 
     @cached_property
     def followers(self) -> FollowerSolver:
@@ -80,6 +89,23 @@ class Context:
     @cached_property
     def oracle(self) -> Oracle:
         return Oracle(self.conditions, self.followers, self.knowledge)
+
+    @cached_property
+    def referee(self) -> Referee:
+        assert isinstance(self.followers, IntegerFollowers)
+        return Referee(self.problem, self.followers.solvers, self.oracle, self.effort)
+
+    @cached_property
+    def limited(self) -> LimitedEvaluator:
+        """The solver of relaxations that have limits from an integer follower's answers."""
+        local = self._local_solvers(self.effort) if self._local_solvers else None
+        program = self.conditions.program
+        is_convex = self.structure.convex_leader
+        return LimitedEvaluator(program, lambda: self.evaluator, self.effort, is_convex, local)
+
+    @cached_property
+    def answers(self) -> AnswerEvaluator:
+        return AnswerEvaluator(self.problem, self.limited, self.referee)
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -92,7 +118,9 @@ class Context:
     def fitness(self) -> Fitness:
         """The solver of individuals, whose points a leader_solver must propose if there is one."""
         evaluator = self.evaluator
-        if self._local_solvers and isinstance(evaluator, LinearEvaluator | QuadraticEvaluator):
+        if self.structure.integer_followers:
+            evaluator = self.answers
+        elif self._local_solvers and isinstance(evaluator, LinearEvaluator | QuadraticEvaluator):
             # Its start is the optimum, so that is the answer where it fails.
             proposer = self._local_solvers(self.effort, stand_in=lambda lower, upper, start: start)
             evaluator = ProposedEvaluator(self.conditions.program, evaluator, proposer)
@@ -114,6 +142,12 @@ class Context:
                     counts.nodes += 1
                     self.note_bound(root.bound)
         return self.root
+
+    def offer_answer(self, x: Array, answer: Response, y: Array | None = None) -> None:
+        """Offer the oracle's answer at x, or another y that may tie with it."""
+        primal = np.concatenate([x, answer.step if y is None else y])
+        tight = self.conditions.sides.is_tight(answer.multipliers)
+        self.incumbent.offer(Point(primal, answer.multipliers, tight))
 
     def note_bound(self, bound: float) -> None:
         """Credit any rise of the run's bound to the mechanism that is at work."""

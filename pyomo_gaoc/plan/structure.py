@@ -13,6 +13,7 @@ from ..expressions.curvature import is_convex
 from ..expressions.function import Function
 from ..fitness.choice import is_convex_program
 from ..numerics.arrays import Array, Sparse
+from ..numerics.lattice import Lattice, least_step
 from ..problem.bilevel import Bilevel
 from ..problem.integers import binaries
 from ..reductions.conditions import Conditions
@@ -25,6 +26,7 @@ from ..reductions.opposition import opposition
 # Links
 WIDEST_NARROW = 10  # of an integer variable, from its lower bound to its upper one
 MOST_CORNERS = 300  # of a simplex around the linking x
+INTEGERS_PER_LINK = 4  # of the followers, at least, where the links count as few
 MOST_BOXED = 5  # entries of x; the boxes that are needed grow exponentially with them
 
 # Parts and pairs
@@ -68,7 +70,29 @@ class Structure:
     @cached_property
     def continuous_followers(self) -> bool:
         """Whether all y are continuous, so that multipliers can prove the answers optimal."""
-        return not (self.problem.integer >= self.problem.x_count).any()
+        return not self.integer_followers
+
+    @cached_property
+    def integer_followers(self) -> bool:
+        return len(self.problem.integer_y) > 0
+
+    @cached_property
+    def only_integer_parts(self) -> bool:
+        sides = self.conditions.sides
+        return bool(sides.column_in_integer_part.all())
+
+    @cached_property
+    def some_continuous_part(self) -> bool:
+        return not self.only_integer_parts
+
+    @cached_property
+    def constant_answers(self) -> bool:
+        """Whether no continuous y of an integer part has a continuous x in its part's rows."""
+        sides = self.conditions.sides
+        is_mixed = np.bincount(
+            sides.column_part, ~self.problem.is_integer[self.problem.y], sides.parts
+        )
+        return not (sides.is_integer_part * is_mixed * (self.in_rows @ self.is_free)).any()
 
     @cached_property
     def linear_followers(self) -> bool:
@@ -106,6 +130,10 @@ class Structure:
         return not self.has_integers
 
     @cached_property
+    def continuous_x(self) -> bool:
+        return not len(self.problem.integer_x)
+
+    @cached_property
     def has_integers(self) -> bool:
         return len(self.problem.integer) > 0
 
@@ -113,6 +141,14 @@ class Structure:
     def linear_objective(self) -> bool:
         """Whether the objective is linear once strong duality has removed what products it can."""
         return self.conditions.program.objective.is_linear
+
+    @cached_property
+    def objective_lattice(self) -> Lattice:
+        """The values that a linear objective on integers can take."""
+        objective = self.problem.objective
+        if not objective.is_linear or self.problem.uses_duals():
+            return Lattice()
+        return Lattice(objective.constant, least_step(objective.linear, self.problem.is_integer))
 
     @cached_property
     def at_most_quadratic(self) -> bool:
@@ -175,6 +211,11 @@ class Structure:
         """Whether the leader cares for y only to raise a weighted sum of the parts' costs."""
         return self.opposition is not None
 
+    @cached_property
+    def ties_matter(self) -> bool:
+        """Whether the leader could gain by a choice at fixed links."""
+        return not (self.only_payments_matter and self.linking.all())
+
     # The links between them
 
     @cached_property
@@ -185,10 +226,7 @@ class Structure:
     @cached_property
     def is_free(self) -> Array:
         """Which entries of x are continuous, and not fixed."""
-        problem = self.problem
-        is_free = problem.lower < problem.upper
-        is_free[problem.integer] = False
-        return is_free[problem.x]
+        return self.problem.is_free[self.problem.x]
 
     @cached_property
     def in_costs(self) -> Sparse:
@@ -250,7 +288,12 @@ class Structure:
             widths.any() and np.isfinite(widths).all() and np.isin(links, problem.integer).all()
         ):
             return False
-        return not (self.continuous_followers and self.binaries_take_away)
+        return not self.binaries_take_away
+
+    @cached_property
+    def few_links(self) -> bool:
+        """Whether the links are few beside the followers' integers."""
+        return INTEGERS_PER_LINK * int(self.linking.sum()) <= len(self.problem.integer_y)
 
     @cached_property
     def designs(self) -> Array | None:
@@ -287,6 +330,10 @@ class Structure:
         return len(widths) <= MOST_BOXED and bool(np.isfinite(widths).all())
 
     @cached_property
+    def many_prices(self) -> bool:
+        return len(np.unique(self.problem.followers.cost_slope.indices)) > MOST_BOXED
+
+    @cached_property
     def convex_at_fixed_prices(self) -> bool:
         return self._is_convex_without(self.boxed_columns)
 
@@ -304,7 +351,9 @@ class Structure:
 
     @cached_property
     def flips(self) -> Flips | None:
-        return find_flips(self.conditions) if self.has_integers else None
+        return (
+            find_flips(self.conditions) if self.has_integers and self.continuous_followers else None
+        )
 
     @cached_property
     def binaries_take_away(self) -> bool:
@@ -335,6 +384,19 @@ class Structure:
         program = self.conditions.program
         is_small = math.prod(tableau_shape(program)) <= MOST_DIVING_ENTRIES
         return is_small and suits_tableau(program.matrix, SMALL_DIVING_ENTRIES)
+
+    @cached_property
+    def only_payments_matter(self) -> bool:
+        """Whether the leader cares for y only through what the parts pay."""
+        return self.opposite_objectives and self.no_rows_on_y
+
+    @cached_property
+    def fits_tableau_with_or_without_y(self) -> bool:
+        if self.fits_tableau:
+            return True
+        rows = self.problem.rows.matrix[:, self.problem.x]
+        entries = (rows.shape[0] + self.problem.x_count) * self.problem.x_count
+        return self.only_payments_matter and entries <= SMALL_DIVING_ENTRIES
 
     @cached_property
     def fits_scip(self) -> bool:

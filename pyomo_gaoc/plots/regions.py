@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ..modeling.errors import ModelError
 from ..modeling.extraction.extract import Extraction, extract
+from ..modeling.rules import integers
 from ..modeling.translation import Translation
 from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.tolerances import THIN
@@ -68,6 +69,7 @@ def plot_regions(
 
 
 def _check_can_draw(extraction: Extraction) -> None:
+    integers.check_continuous(extraction.integer_answers, integers.PLOT)
     for constraint in extraction.switched_rows:
         raise ModelError(
             f"plot_regions cannot draw '{constraint.name}', which multiplies a variable by a "

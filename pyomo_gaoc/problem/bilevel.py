@@ -1,6 +1,7 @@
 """The bilevel problem, with both levels minimising."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,7 @@ from scipy import sparse
 from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import without_zeros
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,12 @@ class Followers:
             return sparse.csr_array((len(self.cost), len(self.cost)))
         return self.hessian
 
+    def indifferent_to(self, is_ignored: Array) -> "Followers":
+        """Return the followers with no linear costs on these entries of y."""
+        is_kept = sparse.diags_array(1.0 - is_ignored)
+        slope = without_zeros(is_kept @ self.cost_slope)
+        return replace(self, cost=np.where(is_ignored, 0.0, self.cost), cost_slope=slope)
+
     def cost_terms(self) -> Array:
         """Return the matrix that gives the linear costs: C(x) = cost_terms @ (x, 1)."""
         return np.c_[self.cost_slope.toarray(), self.cost]
@@ -121,7 +129,7 @@ class Bilevel:
 
     lower: Array  # of (x, y)
     upper: Array
-    integer: Array  # the indices of x's integer entries
+    integer: Array  # the indices of the integer entries of (x, y)
     objective: Function
     rows: Rows
     constraints: tuple[Constraint, ...]  # the nonlinear ones
@@ -175,6 +183,35 @@ class Bilevel:
     def functions(self) -> list[Compact]:
         """The leader's objective, and then the bodies of its nonlinear constraints."""
         return [Compact.whole(self.objective), *(each.compact for each in self.constraints)]
+
+    @cached_property
+    def is_integer(self) -> Array:
+        """A mask of the integer entries of (x, y)."""
+        return self.integer_mask(self.primal_count)
+
+    def integer_mask(self, width: int) -> Array:
+        """Mark the integers among so many columns, which begin with (x, y)."""
+        return np.isin(np.arange(width), self.integer)
+
+    @property
+    def is_free(self) -> Array:
+        """A mask of the entries of (x, y) that are continuous, and not fixed."""
+        return (self.lower < self.upper) & ~self.is_integer
+
+    @property
+    def integer_x(self) -> Array:
+        return self.integer[self.integer < self.x_count]
+
+    @property
+    def integer_y(self) -> Array:
+        """The integer entries of y, as indices of (x, y)."""
+        return self.integer[self.integer >= self.x_count]
+
+    def rounded(self, values: Array) -> Array:
+        """Return the (x, y) that the values begin with, in bounds and with whole integers."""
+        primal = np.clip(values[self.primal], self.lower, self.upper)
+        primal[self.integer] = np.round(primal[self.integer])
+        return primal
 
     def uses_duals(self) -> bool:
         """Tell whether the leader's columns include any d."""

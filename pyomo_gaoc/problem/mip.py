@@ -1,12 +1,30 @@
 """A single-level problem with its discrete choices, as a MIP solver takes it."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.intervals import Intervals
 from ..numerics.tolerances import LARGEST_MIP_NUMBER, SMALLEST_MIP_NUMBER
+from .bilevel import Rows
 from .program import Program
+
+
+class Lazy(Protocol):
+    """A constraint on the columns that is known only by asking about their values."""
+
+    def is_met(self, values: Array) -> bool: ...
+
+    def may_cut(self) -> bool:
+        """Tell whether it is worth asking for cuts at a fractional point."""
+
+    def cuts(self, values: Array) -> Rows | None:
+        """Return rows that hold everywhere, and that these values break."""
+
+    def children(self, values: Array, bounds: Intervals) -> list[Rows] | None:
+        """Split these bounds so as to lose the values but no point that meets it; or give None."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +34,7 @@ class MixedProgram:
     upper: Array
     integer: Array  # the indices of the integer columns
     exclusive: Array  # each row names two columns, of which one must be 0: an SOS1 constraint
+    lazy: Lazy | None = None
 
     def nonlinear_columns(self) -> Array:
         """Mark the columns that are in a nonlinear part of the objective or of a constraint."""

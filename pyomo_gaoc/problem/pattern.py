@@ -5,8 +5,10 @@ from hashlib import blake2b
 
 import numpy as np
 
+from ..expressions.function import Function
 from ..numerics.arrays import Array
 from ..numerics.intervals import Intervals
+from ..numerics.tolerances import LP_FEASIBILITY
 
 KEY_BYTES = 16
 
@@ -23,6 +25,8 @@ class Pattern:
     integer_lower: Array
     integer_upper: Array
     box: Intervals | None = None  # narrows x further
+    # Linear in (x, y), from an integer follower. None may be positive.
+    limits: tuple[Function, ...] = ()
 
     @staticmethod
     def deciding(tight: Array, integers: Array) -> "Pattern":
@@ -57,11 +61,28 @@ class Pattern:
         released[pair] = True
         return replace(self, released=released)
 
+    def with_limit(self, limit: Function, integer: Array) -> "Pattern":
+        """Return the pattern with this limit, as a bound if it has just one of these integers."""
+        columns = np.flatnonzero(limit.linear)
+        if len(columns) != 1 or columns[0] not in integer:
+            return replace(self, limits=(*self.limits, limit))
+        position = integer.searchsorted(columns[0])
+        slope = limit.linear[columns[0]]
+        end = (LP_FEASIBILITY - limit.constant) / slope
+        lower = self.integer_lower.copy()
+        upper = self.integer_upper.copy()
+        if slope > 0:
+            upper[position] = min(upper[position], np.floor(end))
+        else:
+            lower[position] = max(lower[position], np.ceil(end))
+        return replace(self, integer_lower=lower, integer_upper=upper)
+
     def within(self, box: Intervals, integer: Array) -> "Pattern":
-        """Return the pattern with x in this box. `integer` lists the integer entries of x."""
-        return replace(
-            self, integer_lower=box.lower[integer], integer_upper=box.upper[integer], box=box
-        )
+        """Return the pattern with x in this box. `integer` lists the integer entries."""
+        of_x = integer[integer < len(box.lower)]
+        lower = np.concatenate([box.lower[of_x], self.integer_lower[len(of_x) :]])
+        upper = np.concatenate([box.upper[of_x], self.integer_upper[len(of_x) :]])
+        return replace(self, integer_lower=lower, integer_upper=upper, box=box)
 
     def split_integer(self, position: int, at_most: float) -> tuple["Pattern", "Pattern"]:
         """Split the pattern in two: an integer variable is at most this value, or is above it."""

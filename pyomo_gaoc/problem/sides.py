@@ -7,7 +7,8 @@ have z = 0 and a free multiplier. With m for all multipliers, y is optimal exact
     on_y' m = the followers' gradient,   and z r = 0 for every pair.
 
 A *source* is what a side bounds: an entry of y, or a follower's row, counted on from the end of y.
-A *part* is a set of sources that nothing connects to the others: a follower, or less.
+A *part* is a set of sources that nothing connects to the others: a follower, or less. An
+*integer part* has an integer entry of y, so that these conditions do not tell its optimal answers.
 """
 
 from functools import cached_property
@@ -17,7 +18,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..numerics.arrays import Array, Sparse
-from ..numerics.tolerances import LP_FEASIBILITY
+from ..numerics.tolerances import LP_FEASIBILITY, ZERO
 from .bilevel import Bilevel
 from .solution import LOWER, UPPER, is_pair, source_limits
 
@@ -43,6 +44,10 @@ class Sides:
         self.parts, self.source_part = _connected_parts(problem)
         self.column_part = self.source_part[problem.y_sources]
         self.part = self.source_part[self.source]
+        self.is_integer_part = np.zeros(self.parts, bool)
+        self.is_integer_part[self.column_part[problem.integer_y - problem.x_count]] = True
+        self.in_integer_part = self.is_integer_part[self.part]  # by side
+        self.column_in_integer_part = self.is_integer_part[self.column_part]
 
         one_each = np.arange(len(self) + 1)
         signed = sparse.csr_array((self.sign, self.source, one_each), (len(self), len(lower)))
@@ -87,6 +92,10 @@ class Sides:
     def multipliers_from(self, slopes: Array) -> Array:
         """Return the multipliers m, from the optimal cost's slope in each source."""
         return np.maximum(self.sign * slopes[self.source], self.multiplier_lower)
+
+    def is_tight(self, multipliers: Array) -> Array:
+        """Mark the pairs that these multipliers hold tight."""
+        return multipliers[self.of_pairs] > ZERO
 
     def slack_terms(self) -> Array:
         """Return the matrix that gives the slacks at y = 0: z = slack_terms @ (x, 1)."""

@@ -35,7 +35,7 @@ class Relaxations:
         effort.counts.nodes += 1
         effort.spend(WORK_PER_NODE + WORK_PER_PAIR * len(pattern.tight))
         lower, upper = self._context.conditions.bounds(pattern)
-        outcome = self._context.evaluator.relax(lower, upper, self._context.incumbent.value)
+        outcome = self._relax(pattern, lower, upper, self._context.incumbent.value)
         effort.counts.failures += outcome.status is Status.FAILED
         return outcome
 
@@ -49,10 +49,15 @@ class Relaxations:
         lower, upper = conditions.bounds(pattern)
         for reach in FAR_REACHES:
             box = conditions.program.near_origin(lower, upper, reach)
-            found = self._context.evaluator.relax(*box, math.inf)
+            found = self._relax(pattern, *box, math.inf)
             if found.solved:
                 break
         return found
+
+    def _relax(self, pattern: Pattern, lower: Array, upper: Array, cutoff: float) -> Outcome:
+        if self._context.structure.integer_followers:
+            return self._context.limited.relax(lower, upper, pattern.limits, cutoff)
+        return self._context.evaluator.relax(lower, upper, cutoff)
 
 
 class Visit:

@@ -59,7 +59,7 @@ class ChainBranching(BranchingRule):
         if conditions.role is Multipliers.VALUED:
             return Status.SOLVED, values[conditions.layout.multipliers]
         slacks = conditions.slacks(values)
-        gradient = conditions.problem.followers.gradient(values)
+        gradient = conditions.followers.gradient(values)
         response = self.context.followers.solve_linearised(slacks, gradient, released)
         return response.status, response.multipliers
 
@@ -108,7 +108,8 @@ class ChainBranching(BranchingRule):
         self.context.incumbent.offer(point)
         if visit.is_cut_off:
             return
-        if visit.is_unbounded and certifies(conditions, point):
+        is_exact = self.context.structure.continuous_followers
+        if visit.is_unbounded and is_exact and certifies(conditions, point):
             # With rational data, a ray from an integer point passes through integer points.
             piece = replace(pattern, tight=tight, released=~tight)
             if visit.relaxations.solve(piece) is UNBOUNDED:

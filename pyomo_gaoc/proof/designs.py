@@ -14,11 +14,9 @@ from ..backends.outcome import Status
 from ..follower.protocol import Response
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
-from ..numerics.tolerances import ZERO
 from ..plan.context import Context
 from ..plan.entries import Entries, Entry
 from ..problem.pattern import Pattern
-from ..problem.point import Point
 from .branching import BranchingRule, Visit
 from .frontier import Divisible, Node
 from .tree_prover import TreeProver
@@ -85,9 +83,9 @@ class DesignBranching(BranchingRule):
         return children
 
     def _fixing(self, pattern: Pattern, x: Array) -> Pattern:
-        values = x[self._problem.integer]
-        lower = np.where(self._is_design, values, pattern.integer_lower)
-        upper = np.where(self._is_design, values, pattern.integer_upper)
+        lower = pattern.integer_lower.copy()
+        upper = pattern.integer_upper.copy()
+        lower[self._is_design] = upper[self._is_design] = x[self._columns]
         return replace(pattern, integer_lower=lower, integer_upper=upper)
 
     def _bound(self, x: Array) -> float:
@@ -101,13 +99,12 @@ class DesignBranching(BranchingRule):
         if not answer.solved:
             return -math.inf
         primal = np.concatenate([x, answer.step])
-        tight = answer.multipliers[context.conditions.sides.of_pairs] > ZERO
-        context.incumbent.offer(Point(primal, answer.multipliers, tight))
+        context.offer_answer(x, answer)
         if not context.structure.convex_at_fixed_links:
             return -math.inf
-        return self._tangent_bound(primal, answer, tight)
+        return self._tangent_bound(primal, answer)
 
-    def _tangent_bound(self, primal: Array, answer: Response, tight: Array) -> float:
+    def _tangent_bound(self, primal: Array, answer: Response) -> float:
         """Return the least of the objective's tangent, over a face that holds every tie."""
         problem = self._problem
         value, gradient = problem.objective.tangent(primal)
@@ -118,8 +115,11 @@ class DesignBranching(BranchingRule):
         value += gradient[problem.x][is_movable] @ (ends - primal)[problem.x][is_movable]
         slope = gradient[problem.y] * ~self._is_determined
         is_settled = not slope.any() or self.context.structure.opposite_objectives
-        if is_settled or value < self.context.incumbent.cutoff:
-            return value if is_settled else -math.inf
+        if is_settled:
+            return value
+        if value < self.context.incumbent.cutoff or self.context.structure.integer_followers:
+            return -math.inf
+        tight = self.context.conditions.sides.is_tight(answer.multipliers)
         tie = self.context.followers.solve_linearised(answer.slacks, slope, tight=tight)
         return value + slope @ tie.step if tie.solved else -math.inf
 

@@ -13,6 +13,7 @@ from ..problem.pattern import Pattern
 MOST_BYTES = 150_000_000
 BYTES_PER_NODE = 700  # of Python's objects, beside the arrays' data
 VALUE_BYTES_PER_PAIR = 16  # a guess, for a node that has no values yet
+OWN_LIMITS = 2  # of a node's; it shares the earlier ones with others
 
 
 class Divisible(ABC):
@@ -54,6 +55,7 @@ class Node:
         pattern = self.pattern
         size = BYTES_PER_NODE + pattern.tight.nbytes + pattern.released.nbytes
         size += pattern.integer_lower.nbytes
+        size += sum(limit.linear.nbytes for limit in pattern.limits[-OWN_LIMITS:])
         if self.values is None:
             return size + VALUE_BYTES_PER_PAIR * len(pattern.tight)
         return size + self.values.nbytes

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..backends.highs import cold_work
+from ..mip.answers.formulation import AnswerFormulation
 from ..mip.formulation import Formulation
 from ..mip.recession import is_bounded
 from ..numerics.effort import WORK_PER_SECOND
@@ -75,7 +76,7 @@ class MipProver(Prover):
         is_small = self._root_work < LONGEST_QUICK_ROOT
         if QUICK_ATTEMPT in context.plan and is_small and opposition not in context.plan:
             self._attempts.insert(0, QUICK_ATTEMPT)
-        self._formulation: Formulation | None = None
+        self._formulation: Formulation | AnswerFormulation | None = None
         self._scip: Scip | None = None
         self._has_begun = False
         self._claim = -math.inf
@@ -152,7 +153,9 @@ class MipProver(Prover):
         effort = self.context.effort
         attempt = self._attempts[0]
         self._has_begun = True
-        if self._formulation is None:
+        if self.context.structure.integer_followers:
+            self._formulation = AnswerFormulation(self.context, attempt.tolerance)
+        elif self._formulation is None:
             self._formulation = Formulation(
                 self.context, None, attempt.by_vertices, attempt.is_quick
             )

@@ -11,7 +11,7 @@ from ..backends.compiled.state import Tableau, new_tableau
 from ..backends.tableau import TableauProgram, tableau_shape
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
-from ..numerics.tolerances import LP_FEASIBILITY, ZERO
+from ..numerics.tolerances import LP_FEASIBILITY
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.conditions import Conditions, Multipliers
@@ -149,7 +149,7 @@ class Subtree:
             slopes[followers.nonbasic] = followers.reduced_cost[: len(followers.nonbasic)]
             multipliers = sides.multipliers_from(slopes)
         is_held = self._dive.decisions[self.open_count - 1] == TIGHT
-        tight = is_held | (multipliers[sides.of_pairs] > ZERO)
+        tight = is_held | sides.is_tight(multipliers)
         return Point(values[conditions.layout.primal], multipliers, tight)
 
 

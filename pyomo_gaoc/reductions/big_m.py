@@ -17,14 +17,16 @@ from ..problem.integers import binaries
 from .propagation import bounds_on_answers, column_bounds, propagated_bounds
 
 HUGE = 1e7  # times the row's least coefficient; a lesser big-M does no harm
+HUGE_WITH_INTEGER_Y = 1e4  # their proofs lean on SCIP, whose word counts only for moderate data
 HEADROOM = 2.0  # times what the row needs
 
 
 def shrink_big_ms(problem: Bilevel) -> Bilevel:
     lower, upper = column_bounds(problem)
     is_binary = binaries(lower, upper, problem.integer) & (lower == 0)
-    own = _big_ms(problem.rows, is_binary)
-    theirs = _big_ms(problem.followers.rows, is_binary)
+    huge = HUGE_WITH_INTEGER_Y if len(problem.integer_y) else HUGE
+    own = _big_ms(problem.rows, is_binary, huge)
+    theirs = _big_ms(problem.followers.rows, is_binary, huge)
     if not len(own) + len(theirs):
         return problem
     bounds = bounds_on_answers(problem)
@@ -33,12 +35,12 @@ def shrink_big_ms(problem: Bilevel) -> Bilevel:
     return replace(problem, rows=_shrunk(problem.rows, own, *bounds), followers=followers)
 
 
-def _big_ms(rows: Rows, is_binary: Array) -> Array:
+def _big_ms(rows: Rows, is_binary: Array, huge: float) -> Array:
     """Return the entries that are huge coefficients of binaries, in rows that have one limit."""
     matrix = rows.matrix
     row = row_of_entries(matrix)
     sizes = np.abs(matrix.data)
-    is_huge = is_binary[matrix.indices] & (sizes >= HUGE * least_in_rows(matrix, sizes)[row])
+    is_huge = is_binary[matrix.indices] & (sizes >= huge * least_in_rows(matrix, sizes)[row])
     is_one_sided = np.isinf(rows.lower) != np.isinf(rows.upper)
     return np.flatnonzero(is_huge & is_one_sided[row])
 

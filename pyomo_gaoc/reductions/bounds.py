@@ -74,7 +74,7 @@ def _take_implied(problem: Bilevel, lower: Array, upper: Array) -> None:
         first, second = function.products()
         is_factor[first[(first < problem.x_count) & (second >= problem.x_count)]] = True
     factors = np.flatnonzero(is_factor)
-    integer = problem.integer
+    integer = problem.integer_x
     if not len(integer) and np.isfinite(upper[factors] - lower[factors]).all():
         return
     implied_lower, implied_upper = propagated_bounds(problem)

@@ -33,14 +33,20 @@ class Conditions:
     """A program in w = (x, y, m) whose bounds can express any pattern.
 
     Where the multipliers m are SEPARATE, w = (x, y). `with_multipliers` rules that out.
+
+    Integer parts have no such conditions. Here they are indifferent, and their pairs are released.
     """
 
     def __init__(self, problem: Bilevel, with_multipliers: bool = False) -> None:
         self.problem = problem
         self.sides = Sides(problem)
         self.to_columns = _to_columns(problem, self.sides)  # from (x, y, m) to (x, y, d)
+        self.followers = problem.followers  # whose costs the multipliers explain
+        if len(problem.integer_y):
+            is_ignored = self.sides.column_in_integer_part
+            self.followers = problem.followers.indifferent_to(is_ignored)
 
-        self.role = _stated_role(problem, with_multipliers)
+        self.role = self._stated_role(with_multipliers)
         objective = self._restated(Compact.whole(problem.objective)).expanded()
         linear: list[Rows] = []
         nonlinear: list[Constraint] = []
@@ -64,7 +70,8 @@ class Conditions:
     def root(self) -> Pattern:
         nothing = np.zeros(self.sides.pairs, bool)
         integer = self.problem.integer
-        return Pattern(nothing, nothing, self.lower[integer], self.upper[integer])
+        released = self.sides.in_integer_part[self.sides.of_pairs]
+        return Pattern(nothing, released, self.lower[integer], self.upper[integer])
 
     def bounds(self, pattern: Pattern) -> tuple[Array, Array]:
         """Return the bounds of the program's values under the pattern."""
@@ -100,7 +107,15 @@ class Conditions:
 
     @cached_property
     def _duality(self) -> StrongDuality:
-        return StrongDuality(self.problem, self.sides)
+        return StrongDuality(replace(self.problem, followers=self.followers), self.sides)
+
+    def _stated_role(self, with_multipliers: bool) -> Multipliers:
+        """Return the multipliers' role, before any function is rewritten."""
+        if self.problem.uses_duals():
+            return Multipliers.VALUED
+        if self.followers.has_constant_gradient and not with_multipliers:
+            return Multipliers.SEPARATE
+        return Multipliers.CONSTRAINED
 
     def _restated(self, function: Compact) -> Compact:
         """Restate a leader's function on (x, y, m). If duality rewrites it, m becomes VALUED."""
@@ -125,8 +140,9 @@ class Conditions:
         column_upper = [problem.upper]
         if self.has_multipliers:
             blocks.append(self._stationarity())
-            column_lower.append(self.sides.multiplier_lower)
-            column_upper.append(np.full(len(self.sides), np.inf))
+            is_zero = self.sides.in_integer_part
+            column_lower.append(np.where(is_zero, 0.0, self.sides.multiplier_lower))
+            column_upper.append(np.where(is_zero, 0.0, np.inf))
         rows = Rows.stacked(*blocks)
         self.lower = np.concatenate([*column_lower, rows.lower])
         self.upper = np.concatenate([*column_upper, rows.upper])
@@ -153,7 +169,7 @@ class Conditions:
 
     def _stationarity(self) -> Rows:
         """Return the rows on_y' m - cost_slope x - hessian y = cost."""
-        followers = self.problem.followers
+        followers = self.followers
         hessian = followers.hessian_or_zeros()
         matrix = sparse.hstack(
             [-followers.cost_slope, -hessian, self.sides.on_multipliers], format="csr"
@@ -171,15 +187,6 @@ def leader_rows(conditions: Conditions) -> Rows:
     program = conditions.program
     every_row = Rows(program.matrix, conditions.lower[program.rows], conditions.upper[program.rows])
     return every_row.take(np.r_[conditions.layout.leader_rows] - program.width)
-
-
-def _stated_role(problem: Bilevel, with_multipliers: bool) -> Multipliers:
-    """Return the multipliers' role, before any function is rewritten."""
-    if problem.uses_duals():
-        return Multipliers.VALUED
-    if problem.followers.has_constant_gradient and not with_multipliers:
-        return Multipliers.SEPARATE
-    return Multipliers.CONSTRAINED
 
 
 def _domains(functions: list[Function]) -> list[Rows]:

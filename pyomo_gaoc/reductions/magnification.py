@@ -76,6 +76,7 @@ def _balances_and_sizes(scaled: Bilevel) -> tuple[Array, Array]:
     is_continuous = np.ones(scaled.column_count, bool)
     is_continuous[scaled.integer] = False
     is_y = np.arange(scaled.primal_count) >= scaled.x_count  # x only moves a follower's limits
+    is_y &= ~scaled.is_integer
     coefficients = []
     sizes = [scaled.lower, scaled.upper]
     for rows, is_flow in ((scaled.rows, is_continuous), (scaled.followers.rows, is_y)):

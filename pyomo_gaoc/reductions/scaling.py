@@ -13,6 +13,7 @@ from ..numerics.entries import row_of_entries
 from ..problem.bilevel import Bilevel, Followers, Rows
 from ..problem.solution import Solution
 from .factors import Factors, fit_factors
+from .fine_steps import with_fine_steps_lifted
 from .lifting import lifted
 from .magnification import magnification, magnified
 
@@ -32,7 +33,14 @@ def scale(
     if magnified in corrections:
         factor = magnification(after_lift.of(telling))
         final = after_lift.for_factors(magnified(after_lift.factors, factor, problem))
-    has_changed = {lifted: after_lift is not fitted, magnified: final is not after_lift}
+    has_changed: dict[object, bool] = {
+        lifted: after_lift is not fitted,
+        magnified: final is not after_lift,
+    }
+    if with_fine_steps_lifted in corrections:
+        coarse = final
+        final = coarse.for_factors(with_fine_steps_lifted(coarse.factors, coarse.reduced))
+        has_changed[with_fine_steps_lifted] = final is not coarse
     return final, [correction for correction, is_used in has_changed.items() if is_used]
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from ..backends.integer import Aim, IntegerProgram
 from ..backends.linear import LinearProgram
-from ..backends.outcome import Status
+from ..backends.outcome import Outcome, Status
 from ..expressions.function import Function
 from ..fitness.incumbent import Goal
 from ..numerics.arrays import Array, Sparse
@@ -23,6 +25,9 @@ from .run import Run
 BUDGET = 5 * WORK_PER_SECOND
 BUDGET_PER_NONZERO = 60
 WORK_PER_RUN = 5000  # to set one up
+WORK_PER_INTEGER_SOLVE = 0.1 * WORK_PER_SECOND
+
+Solve = Callable[[Array, Array, Array], Outcome]  # from a cost, and lower and upper bounds
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Diagnosis:
     `culprits` count through: (x, y), the followers' rows, the leader's, its nonlinear ones.
     """
 
-    kind: str  # conflict, integers, unbounded follower, leader constraints, domain or unknown
+    kind: str  # conclusion.py has a sentence for each
     culprits: tuple[int, ...] = ()  # for "unbounded follower", the followers' numbers
 
 
@@ -72,29 +77,36 @@ def _conflict(job: Job, effort: Effort) -> Diagnosis | None:
         problem.upper, follower_rows.upper, np.where(on_duals, np.inf, problem.rows.upper)
     ]
     matrix = sparse.vstack([follower_rows.matrix, problem.rows.matrix[:, problem.primal]])
-    lp = LinearProgram(matrix, effort)
+    solves = {"conflict": partial(LinearProgram(matrix, effort).solve, slopes=False)}
+    if len(problem.integer_y):
+        program = IntegerProgram(matrix, problem.is_integer, effort, by_highs=True)
+        solves["no integer point"] = partial(program.solve, aim=Aim(work=WORK_PER_INTEGER_SOLVE))
 
-    def is_infeasible(members: Array) -> bool:
+    def is_infeasible(solve: Solve, members: Array) -> bool:
         is_kept = np.isin(np.arange(len(lower)), members)
-        return _is_infeasible(lp, lower, upper, is_kept)
+        return _is_infeasible(solve, matrix.shape[1], lower, upper, is_kept)
 
     everything = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    if not is_infeasible(everything):
-        return None
-    return Diagnosis("conflict", _irreducible(everything, is_infeasible))
+    for kind, solve in solves.items():
+        if is_infeasible(solve, everything):
+            return Diagnosis(kind, _irreducible(everything, partial(is_infeasible, solve)))
+    return None
 
 
 def _unbounded(job: Job, effort: Effort) -> Diagnosis | None:
     """Look for followers that are unbounded: feasible, but with no multipliers."""
     problem = job.conditions.problem
     own_rows = problem.rows.take(~_rows_on_followers(problem))
-    conditions = Conditions(replace(problem, rows=own_rows, constraints=()), with_multipliers=True)
+    # An integer follower is unbounded wherever it is feasible and its relaxation is unbounded.
+    relaxed = replace(problem, rows=own_rows, constraints=(), integer=problem.integer_x)
+    conditions = Conditions(relaxed, with_multipliers=True)
     lp = LinearProgram(conditions.program.matrix, effort)
+    solve = partial(lp.solve, slopes=False)
 
     def is_infeasible(followers: Array) -> bool:
         is_kept = np.ones(len(conditions.lower), bool)
         is_kept[conditions.layout.stationarity] = np.isin(problem.followers.column_owner, followers)
-        return _is_infeasible(lp, conditions.lower, conditions.upper, is_kept)
+        return _is_infeasible(solve, lp.width, conditions.lower, conditions.upper, is_kept)
 
     everyone = np.arange(problem.followers.count)
     if not is_infeasible(everyone):
@@ -123,7 +135,7 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
     on_followers = [*_rows_on_followers(problem), *nonlinear]
     if any(on_followers[member] for member in members):
         return Diagnosis("leader constraints", culprits)
-    return Diagnosis("integers" if len(problem.integer) else "conflict", culprits)
+    return Diagnosis("integers" if len(problem.integer_x) else "conflict", culprits)
 
 
 def _with_only(problem: Bilevel, members: Array) -> Bilevel:
@@ -141,11 +153,11 @@ def _with_only(problem: Bilevel, members: Array) -> Bilevel:
     )
 
 
-def _is_infeasible(lp: LinearProgram, lower: Array, upper: Array, is_kept: Array) -> bool:
+def _is_infeasible(solve: Solve, width: int, lower: Array, upper: Array, is_kept: Array) -> bool:
     """Tell whether the program is infeasible with only the kept bounds."""
     lower = np.where(is_kept, lower, -np.inf)
     upper = np.where(is_kept, upper, np.inf)
-    return lp.solve(np.zeros(lp.width), lower, upper, slopes=False).status is Status.INFEASIBLE
+    return solve(np.zeros(width), lower, upper).status is Status.INFEASIBLE
 
 
 def _beyond_x(problem: Bilevel) -> slice:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..follower.integer.directions import Directions
+from ..follower.integer.interdiction import Interdiction
 from ..mip.ladders import ladder_rows
 from ..mip.lattice import value_lattice
 from ..mip.narrowing import narrow
@@ -12,6 +14,11 @@ from ..numerics.effort import Effort
 from ..plan.entries import Entry, Plan
 from ..plan.structure import Structure as S
 from ..problem.bilevel import Bilevel
+from ..proof.answers.dive import EARLY_ANSWERS, QUICK_ANSWERS
+from ..proof.answers.packing import find_packing
+from ..proof.answers.programs import Values
+from ..proof.answers.prover import AnswerProver
+from ..proof.answers.rule import AnswerBranching
 from ..proof.blind import BlindBranching
 from ..proof.boxes.rule import BoxBranching
 from ..proof.chains import ChainBranching
@@ -32,11 +39,15 @@ from ..reductions.composition import Reduction
 from ..reductions.constant_parts import solve_constant_parts
 from ..reductions.decided import hold_decided_bounds
 from ..reductions.definitions import substitute_definitions
+from ..reductions.dominance import hold_dominated_columns
 from ..reductions.elimination import remove_constants
+from ..reductions.fine_steps import with_fine_steps_lifted
 from ..reductions.lifting import lifted
 from ..reductions.magnification import magnified
 from ..reductions.opposition import opposition
 from ..search.alternation import Alternation
+from ..search.answer_walk import AnswerWalk
+from ..search.best_tie import BestTie
 from ..search.crossings import CrossCosts, CrossRows, SwapTies
 from ..search.cutting_off import CutOffAnswers
 from ..search.first_point import FirstPoint
@@ -58,14 +69,30 @@ def _with_no_solve(reduce: Callable[[Bilevel], Reduction | None]) -> Callable:
 
 
 CONTINUOUS = S.continuous_followers
+INTEGER = S.integer_followers
+ANSWER_DIVING = (
+    INTEGER,
+    S.only_integer_parts,
+    S.constant_costs,
+    S.constant_answers,
+    S.linear_objective,
+    S.at_most_quadratic,
+    S.fits_tableau_with_or_without_y,
+)
 LINEAR = (CONTINUOUS, S.linear_followers)
 SCIP = (CONTINUOUS, S.fits_scip)
 RECOMBINING = (*SCIP, S.sparse_or_integer, S.at_most_quadratic, S.many_choices)
 FLIPPING = (*LINEAR, S.binaries_take_away)
 DIVING = (CONTINUOUS, S.has_pairs, S.at_most_quadratic, S.fits_tableau, S.convex_leader)
 OPPOSING = (*LINEAR, S.opposite_objectives)
-PRICING = (*LINEAR, S.many_pairs, S.x_only_in_costs, S.no_integers, S.prices_times_amounts)
-HALVING = (*LINEAR, S.x_only_in_costs, S.few_prices, S.convex_at_fixed_prices)
+PRICING = (
+    S.linear_followers,
+    S.many_pairs,
+    S.x_only_in_costs,
+    S.continuous_x,
+    S.prices_times_amounts,
+)
+HALVING = (S.linear_followers, S.x_only_in_costs, S.few_prices, S.convex_at_fixed_prices)
 BOXING = (*LINEAR, S.many_small_parts, S.few_x_to_box, S.linear_in_answers)
 
 # fmt: off
@@ -76,6 +103,7 @@ TABLE = Plan(
         Entry("big-Ms", shrink_big_ms, S.has_integers),
         Entry("slight costs", lifted),
         Entry("tiny flows", magnified),
+        Entry("fine steps", with_fine_steps_lifted, INTEGER),
     ),
     # In this order. None changes the followers' optimal answers, or the duals that the leader uses.
     reductions=(
@@ -84,16 +112,18 @@ TABLE = Plan(
         Entry("constants", _with_no_solve(remove_constants)),
         Entry("decided bounds", _with_no_solve(hold_decided_bounds), CONTINUOUS),
         Entry("constant parts", solve_constant_parts, CONTINUOUS),
+        Entry("dominated columns", _with_no_solve(hold_dominated_columns), INTEGER),
         Entry("constants", _with_no_solve(remove_constants)),
     ),
     # Of engines with equal claims, the first goes first.
     searches=(
-        Entry("first point", FirstPoint, CONTINUOUS),
+        Entry("first point", FirstPoint),
         Entry("relaxed path", RelaxedPath, CONTINUOUS, S.has_pairs, S.nonconvex_leader),
-        Entry("breeding", GuidedSearch, CONTINUOUS),
-        Entry("scanning", Scanning, CONTINUOUS, S.few_x_in_all, S.many_pairs),
+        Entry("breeding", GuidedSearch),
+        Entry("scanning", Scanning, S.few_x_in_all, S.many_pairs),
         Entry("alternation", Alternation, *OPPOSING, S.no_rows_on_y, S.free_x_in_rows),
         Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_pool),
+        Entry("answer walk", AnswerWalk, S.only_integer_parts, S.free_x_in_costs, S.many_prices),
         Entry("free ties", FreeTies, *RECOMBINING),
         Entry("free differences", FreeDifferences, *RECOMBINING),
         Entry("free parts", FreeParts, *RECOMBINING, S.several_parts),
@@ -103,6 +133,7 @@ TABLE = Plan(
         Entry("cross rows", CrossRows, CONTINUOUS, S.free_x_in_rows),
         Entry("cross costs", CrossCosts, CONTINUOUS, S.free_x_in_costs),
         Entry("swap ties", SwapTies, CONTINUOUS, S.leader_moves_multipliers),
+        Entry("best tie", BestTie, INTEGER, S.ties_matter),
     ),
     # Mutations. Each gets work in proportion to its recent successes.
     jumps=(
@@ -110,18 +141,19 @@ TABLE = Plan(
         Entry("penalty path", PenaltyPath, *LINEAR, S.separate_multipliers, S.linear_objective,
               S.no_integers),
         Entry("soften", Soften, CONTINUOUS),
-        Entry("towards mate", TowardsMate, CONTINUOUS),
-        Entry("towards vertex", TowardsVertex, CONTINUOUS),
-        Entry("shake", Shake, CONTINUOUS, S.has_x),
-        Entry("scan", Scan, CONTINUOUS, S.has_x),
-        Entry("follow lead", FollowLead, CONTINUOUS),
+        Entry("towards mate", TowardsMate),
+        Entry("towards vertex", TowardsVertex),
+        Entry("shake", Shake, S.has_x),
+        Entry("scan", Scan, S.has_x),
+        Entry("follow lead", FollowLead),
     ),
     provers=(
         Entry("subproblems", Subproblems, S.separable),
-        Entry("enumeration", DesignProver, CONTINUOUS, S.integer_links),
+        Entry("enumeration", DesignProver, S.integer_links),
         Entry("price tree", PriceProver, *HALVING),
+        Entry("answer tree", AnswerProver, *ANSWER_DIVING),
         Entry("tree", TreeProver),
-        Entry("SCIP", MipProver, *SCIP, S.beyond_plain_pivots),
+        Entry("SCIP", MipProver, S.fits_scip, S.beyond_plain_pivots),
     ),
     # A node is shown to each in turn, until one takes it.
     rules=(
@@ -130,9 +162,11 @@ TABLE = Plan(
         Entry("fixed parts", FixedParts, CONTINUOUS, S.some_part_sees_no_free_x),
         Entry("narrow links", NarrowLinks, S.narrow_links),
         Entry("dives", DiveBranching, *DIVING),
-        Entry("chains", ChainBranching, CONTINUOUS),
-        Entry("fractions", FractionBranching, S.has_integers),
-        Entry("blind splits", BlindBranching, CONTINUOUS),
+        Entry("fractions", FractionBranching, INTEGER),
+        Entry("better answers", AnswerBranching, INTEGER),
+        Entry("chains", ChainBranching, S.some_continuous_part),
+        Entry("fractions", FractionBranching, CONTINUOUS, S.has_integers),
+        Entry("blind splits", BlindBranching),
     ),
     # The same, against pessimistic ties.
     tie_rules=(
@@ -150,6 +184,12 @@ TABLE = Plan(
         Entry("dual form", opposition, *SCIP, *OPPOSING, S.no_rows_on_y),
         Entry("vertices", Vertices, *SCIP, S.beyond_plain_pivots, S.has_x),
         Entry("narrowed duals", narrow, *SCIP, *OPPOSING, S.no_rows_on_y, S.x_in_rows),
+        Entry("payments alone", Values.without_y, *ANSWER_DIVING, S.only_payments_matter),
+        Entry("quick answers", QUICK_ANSWERS, *ANSWER_DIVING, S.only_payments_matter),
+        Entry("early answers", EARLY_ANSWERS, *ANSWER_DIVING, S.integer_links, S.few_links),
+        Entry("directions", Directions, INTEGER),
+        Entry("interdiction cuts", Interdiction, *ANSWER_DIVING, S.integer_links),
+        Entry("greedy packings", find_packing, *ANSWER_DIVING, S.integer_links),
         Entry("lattice", value_lattice, *SCIP, *OPPOSING, S.no_rows_on_y, S.has_integers),
     ),
 )

@@ -9,7 +9,6 @@ from ..fitness.individuals import Individual
 from ..follower.certificate import certifies
 from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.effort import WORK_PER_SECOND
-from ..numerics.tolerances import ZERO
 from ..problem.point import Point
 from ..reductions.conditions import leader_rows
 from .climbing import Climber
@@ -100,7 +99,7 @@ class FirstPoint(Search):
         if answer is None:
             return None
         sides = self.conditions.sides
-        any_y = replace(answer, tight=answer.multipliers[sides.of_pairs] > ZERO)
+        any_y = replace(answer, tight=sides.is_tight(answer.multipliers))
         given = replace(any_y, primal=np.r_[answer.primal[self.problem.x], point[self.problem.y]])
         self.context.incumbent.offer(given)
         primal = given.primal if certifies(self.conditions, given) else answer.primal

@@ -32,6 +32,13 @@ class GuidedSearch(Search):
     def work_to_save(self) -> float:
         return self.context.work_to_root
 
+    def least_share(self, spent: float) -> float:
+        """Keep on against an integer follower, whose provers seldom come upon good points."""
+        is_hard = self.context.effort.total_work > SETTINGS.easy_run
+        return (
+            SETTINGS.integer_share if is_hard and self.context.structure.integer_followers else 0.0
+        )
+
     def step(self) -> None:
         island = self.island
         if island.state.awaits_root:
@@ -84,7 +91,7 @@ class GuidedSearch(Search):
         island.population.add(self._climber.start_from(root.values))
         # Where flips only take away, a leader who ignores the followers has no reason for any.
         structure = self.context.structure
-        if structure.has_integers and not structure.binaries_take_away:
+        if structure.has_integers and not structure.binaries_take_away and island.may_solve_mips():
             point = island.relaxation.vertex(island.relaxation.gradient(), integer=True)
             if point is not None:
                 island.population.add(self._climber.start_from(point))

@@ -11,11 +11,11 @@ from .settings import SETTINGS
 class Integers:
     def __init__(self, problem: Bilevel, random: np.random.Generator) -> None:
         self._random = random
-        self._lower = problem.lower[problem.integer]
-        self._upper = problem.upper[problem.integer]
-        if len(problem.integer):
+        self._lower = problem.lower[problem.integer_x]
+        self._upper = problem.upper[problem.integer_x]
+        if len(problem.integer_x):
             rows = problem.rows
-            on_integers = Rows(rows.matrix[:, problem.integer], rows.lower, rows.upper)
+            on_integers = Rows(rows.matrix[:, problem.integer_x], rows.lower, rows.upper)
             is_alone = np.diff(on_integers.matrix.indptr) == np.diff(rows.matrix.indptr)
             self._rows = on_integers.take(is_alone)
 

@@ -45,10 +45,17 @@ class Island:
         known = self.experience.vertices
         if self.random.random() < len(known) / (len(known) + SETTINGS.vertex_reuse):
             return known[self.random.integers(len(known))]
-        vertex = self.relaxation.random_vertex(near)
+        vertex = self.relaxation.random_vertex(near, self.may_solve_mips())
         if vertex is not None:
             known.append(vertex)
         return vertex
+
+    def may_solve_mips(self) -> bool:
+        """Tell whether integer vertices are worth their work.
+
+        With an integer follower's variables among them, they are only while there is no point.
+        """
+        return self.context.structure.continuous_followers or not self.context.incumbent.points
 
     def memory(self, owner: object, new: Callable[[], Memory]) -> Memory:
         """Return an operator's or a search's own plain data, which travel with the state."""

@@ -89,7 +89,7 @@ class Shake(Operator):
 
     def _step(self, x: Array, lower: Array, upper: Array) -> Array:
         """Draw a random step, which leads away from any bound that x is at."""
-        integer = self.problem.integer
+        integer = self.problem.integer_x
         reach = np.minimum(upper - lower, _usual_size(x) + np.abs(x))
         reach *= 10 ** self.random.uniform(*SETTINGS.shake_decades)
         reach[integer] = np.maximum(reach[integer], 1.0)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..backends.outcome import INFEASIBLE, Status
+from ..backends.outcome import Status
 from ..fitness.individuals import Individual
 from ..follower.protocol import Response
 from ..numerics.arrays import Array
@@ -33,7 +33,7 @@ class Neighbours:
         """Solve the followers at the point's x; with a parent, only those that the move touches."""
         problem = self._problem
         primal = point[problem.primal].copy()
-        primal[problem.integer] = self._integers.rounded(primal[problem.integer])
+        primal[problem.integer_x] = self._integers.rounded(primal[problem.integer_x])
         if parent is not None and self._sides.parts > 1:
             primal[problem.y] = parent.outcome.values[problem.y]
             answer = self._respond_near(primal, parent)
@@ -60,7 +60,7 @@ class Neighbours:
         pattern = Pattern.deciding(tight, start[self._problem.integer])
         columns = start[self._conditions.layout.columns]
         individual = self._context.fitness.evaluate(pattern, multipliers, columns)
-        if individual.outcome is INFEASIBLE:
+        if individual.outcome.status is Status.INFEASIBLE:
             individual = self._context.fitness.least_violation(individual, multipliers)
         return individual if individual.outcome.solved else None
 
@@ -85,7 +85,8 @@ class Neighbours:
             return np.zeros(self._sides.pairs, bool)
         is_priced = structure.in_costs @ structure.is_free > 0
         is_shifted = structure.in_rows @ structure.is_free > 0
-        return (is_priced & ~is_shifted)[self._sides.part[self._sides.of_pairs]]
+        is_constant = is_priced & ~is_shifted & ~self._sides.is_integer_part
+        return is_constant[self._sides.part[self._sides.of_pairs]]
 
     def _respond_near(self, primal: Array, parent: Individual) -> Response:
         moved = primal[self._problem.x] != parent.outcome.values[self._problem.x]

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arrays import Array
-from ..numerics.tolerances import ZERO
-from ..problem.point import Point
 from .best_prices import BestPrices, Offer
 from .engine import Search, Weight
 from .island import Island
@@ -172,9 +170,7 @@ class Pricing(Search):
         pool = self._prices.pool
         pool.add(x, answer.step)
         if choices is not None:
-            primal = np.concatenate([x, pool.y(choices)])
-            tight = answer.multipliers[self.conditions.sides.of_pairs] > ZERO
-            self.context.incumbent.offer(Point(primal, answer.multipliers, tight))
+            self.context.offer_answer(x, answer, pool.y(choices))
         return True
 
 

@@ -60,7 +60,7 @@ class Relaxation:
             return integer_point(matrix, cost, lower, upper, columns, nodes, self._effort)
         return found.values[self._program.columns]
 
-    def random_vertex(self, near: Array | None = None) -> Array | None:
+    def random_vertex(self, near: Array | None, may_be_integer: bool) -> Array | None:
         """Return the vertex for the leader's objective with noise, or for a random cost on x."""
         layout = self._conditions.layout
         gradient = self.gradient(near)
@@ -71,4 +71,5 @@ class Relaxation:
         else:
             cost = noise
             cost[layout.y] = 0
-        return self.vertex(cost, self._random.random() < SETTINGS.integer_vertex_chance)
+        is_integer = self._random.random() < SETTINGS.integer_vertex_chance
+        return self.vertex(cost, is_integer and may_be_integer)

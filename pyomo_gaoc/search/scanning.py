@@ -59,7 +59,9 @@ class Scanning(Search):
         """Lead at first if the leader has rows on y, since bases seldom meet those by chance."""
         swarm = self._swarm
         is_early = not swarm.has_closed_in and swarm.trials < LEADING_GENERATIONS * self._size
-        return LEADING_SHARE if is_early and not self.context.structure.no_rows_on_y else 0.0
+        structure = self.context.structure
+        leads = is_early and structure.continuous_followers and not structure.no_rows_on_y
+        return LEADING_SHARE if leads else 0.0
 
     def step(self) -> None:
         swarm = self._swarm

@@ -62,6 +62,10 @@ class Settings:
     # Integer variables
     most_repairs: int = 200  # steps of 1 to meet the rows on the integers alone
 
+    # Integer followers
+    easy_run: float = 0.5 * WORK_PER_SECOND
+    integer_share: float = 0.25  # of the work, once a run is longer than that
+
     # Binary leaders
     guess_rounds: int = 10  # guesses and answers, in one jump
     heeded_answers: int = 200  # the pool's latest

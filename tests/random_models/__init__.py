@@ -6,7 +6,7 @@ data, which a test can rewrite before it builds the model.
 
 import random
 
-from tests.random_models import mixed, shortcuts, structured, wider
+from tests.random_models import integers, mixed, shortcuts, structured, wider
 from tests.random_models.problem import build_model, describe
 
 __all__ = ["FAMILIES", "build_model", "describe", "generate"]
@@ -25,6 +25,11 @@ FAMILIES = {
     "max-min": shortcuts.worst_case,
     "designs": shortcuts.few_designs,
     "apart": shortcuts.independent_parts,
+    "integer": integers.whole,
+    "mixed-integer": integers.mixed,
+    "integer-prices": integers.prices,
+    "thresholds": integers.thresholds,
+    "interdiction": integers.interdiction,
 }
 
 

@@ -1,4 +1,4 @@
 """A dense simplex tableau, compiled by Numba.
 
-Only `state`, `dive_state`, `loading` and `cache` can be imported without importing Numba.
+Only the states, `loading` and `cache` can be imported without importing Numba.
 """

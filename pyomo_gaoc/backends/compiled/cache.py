@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 
 HERE = Path(__file__).parent
-SOURCES = [*sorted(HERE.glob("*.py")), HERE.parents[1] / "numerics" / "tolerances.py"]
+SOURCES = [*sorted(HERE.rglob("*.py")), HERE.parents[1] / "numerics" / "tolerances.py"]
 NAME_LENGTH = 16
 TEMPORARY_PREFIX = "pyomo_gaoc-"
 

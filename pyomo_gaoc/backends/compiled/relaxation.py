@@ -53,25 +53,38 @@ def relax(dive: Dive, leader: Tableau) -> tuple[float, bool]:
     """
     tally = dive.tally[0]
     tally["nodes"] += 1
-    for variable in range(len(leader.lower)):
-        if leader.lower[variable] > leader.upper[variable]:
-            return math.inf, True
+    if has_crossed_bounds(leader):
+        return math.inf, True
     if is_quadratic(leader):
         ending = dual_quadratic(leader, tally["cutoff"])
     else:
-        _move_into_bounds(leader)
+        move_into_bounds(leader)
         ending = dual_simplex(leader, tally["cutoff"])
+    return confirmed(leader, ending, tally["cutoff"])
+
+
+@inlined
+def has_crossed_bounds(tableau: Tableau) -> bool:
+    for variable in range(len(tableau.lower)):
+        if tableau.lower[variable] > tableau.upper[variable]:
+            return True
+    return False
+
+
+@kernel
+def confirmed(tableau: Tableau, ending: Ending, cutoff: float) -> tuple[float, bool]:
+    """Return the bound that the original data give this ending, and whether it is conclusive."""
     if ending == Ending.INFEASIBLE:
-        if confirms_infeasibility(leader):
+        if confirms_infeasibility(tableau):
             return math.inf, True
         return -math.inf, False
-    if is_quadratic(leader):
-        copy(leader.value[len(leader.lower) :], leader.slopes)
+    if is_quadratic(tableau):
+        copy(tableau.value[len(tableau.lower) :], tableau.slopes)
     else:
-        suggest_slopes(leader)
-    bound = confirmed_bound(leader)
+        suggest_slopes(tableau)
+    bound = confirmed_bound(tableau)
     is_solved = ending == Ending.OPTIMAL and bound > -math.inf
-    return bound, is_solved or bound >= tally["cutoff"]
+    return bound, is_solved or bound >= cutoff
 
 
 @inlined
@@ -81,8 +94,8 @@ def _narrow(leader: Tableau, variable: int, lower: float, upper: float) -> None:
     leader.upper[variable] = min(leader.upper[variable], upper)
 
 
-@inlined
-def _move_into_bounds(leader: Tableau) -> None:
+@kernel
+def move_into_bounds(leader: Tableau) -> None:
     for column, variable in enumerate(leader.nonbasic):
         value = leader.value[variable]
         if value < leader.lower[variable] or value > leader.upper[variable]:

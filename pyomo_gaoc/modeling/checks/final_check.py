@@ -1,16 +1,20 @@
 """All that a point must pass, apart from the search, before it is called verified."""
 
+import time
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ...follower.audit import FollowerAudit, TieRisk, is_at_optimal_gradient
 from ...numerics.arrays import zero_within
+from ...numerics.effort import Effort
 from ...numerics.tolerances import FEASIBILITY, LP_FEASIBILITY, TIE, ZERO
 from ...problem.solution import Solution
 from ...reductions.lifting import unresolved_cost, unresolved_price
 from ..translation import Translation
 from .tiny_flows import unresolved_row, unsupplied_row
 from .verification import violated_component, with_exact_names
+
+SECONDS_FOR_TIES = 1.0  # of an integer follower, even if the time limit leaves less
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,8 @@ class Rejected:
 
 
 class FinalCheck:
-    def __init__(self, translation: Translation, is_pessimistic: bool) -> None:
+    def __init__(self, translation: Translation, is_pessimistic: bool, deadline: float) -> None:
+        self._deadline = deadline
         self._translation = translation
         self._is_pessimistic = is_pessimistic
 
@@ -41,7 +46,8 @@ class FinalCheck:
         if component is not None:
             return Rejected(component)
         tie = TIE if self._is_pessimistic else LP_FEASIBILITY
-        audit = FollowerAudit(translation.scaled, solution, tie)
+        for_ties = Effort(max(self._deadline, time.monotonic() + SECONDS_FOR_TIES))
+        audit = FollowerAudit(translation.scaled, solution, tie, for_ties)
         if not audit.is_optimal() or not is_at_optimal_gradient(translation.scaled, solution):
             return Rejected(None)
         if not self._is_pessimistic:

@@ -7,6 +7,7 @@ from ...expressions.curvature import is_convex
 from ...numerics.arrays import Array, finite_or_zero
 from ...numerics.effort import WORK_PER_SECOND, Effort, Stop
 from ...numerics.tolerances import LP_FEASIBILITY
+from ...problem.bilevel import Bilevel
 from ...reductions.conditions import Conditions
 from ...reductions.propagation import propagated_bounds
 from ..translation import Translation
@@ -22,6 +23,13 @@ def obstacle_to_a_bound(translation: Translation, is_vouched_convex: bool) -> st
     columns = conditions.layout.columns
     if is_vouched_convex and objective.terms:
         return _unbounded(plain) or NEEDS_TIME
+    has_only_products = objective.hessian is not None and not objective.terms
+    if (
+        len(plain.scaled.integer_y)
+        and has_only_products
+        and not _unbounded_factors(plain.scaled).any()
+    ):
+        return NEEDS_TIME  # SCIP bounds such products
     if not is_convex(objective, conditions.lower[columns], conditions.upper[columns]):
         return _nonconvex(plain)
     if objective.terms and conditions.program.constraints:
@@ -42,8 +50,7 @@ def _nonconvex(translation: Translation) -> str:
     name = translation.extraction.ownership.leader.objective.name
     shape = "convex" if translation.extraction.sense > 0 else "concave"
     cause = f"There is no bound, since objective '{name}' is not known to be {shape}."
-    lower, upper = propagated_bounds(problem)
-    is_open = problem.objective.nonlinear_support() & (np.isinf(lower) | np.isinf(upper))
+    is_open = _unbounded_factors(problem)
     remedies = []
     if is_open.any():
         remedies.append(_advice_to_bound(translation, int(is_open.argmax())))
@@ -51,6 +58,12 @@ def _nonconvex(translation: Translation) -> str:
         remedies.append(f"If the objective is {shape}, pass convex=True.")
     remedies = remedies or ["Narrow the bounds of its variables, or give it a longer time_limit."]
     return " ".join([cause, *remedies])
+
+
+def _unbounded_factors(problem: Bilevel) -> Array:
+    """Mark the variables without a bound that are in a nonlinear part of the objective."""
+    lower, upper = propagated_bounds(problem)
+    return problem.objective.nonlinear_support() & (np.isinf(lower) | np.isinf(upper))
 
 
 def _unbounded(translation: Translation) -> str | None:

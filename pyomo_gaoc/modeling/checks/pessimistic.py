@@ -11,6 +11,7 @@ from ..extraction.extract import Extraction
 from ..reading.levels import LEADER
 from ..reading.ownership import Ownership
 from ..reading.reader import Reader
+from ..rules import integers
 from ..rules.nonlinear_terms import NonlinearTerm
 from ..translation import Translation
 from ..walks import variables_in
@@ -18,6 +19,7 @@ from ..walks import variables_in
 
 def check_pessimistic(translation: Translation) -> None:
     extraction = translation.extraction
+    integers.check_continuous(extraction.integer_answers, integers.PESSIMISTIC)
     for price in extraction.variables[translation.scaled.duals]:
         raise ModelError(
             f"ties='pessimistic' takes no leader that uses a dual, like '{price.name}'. "

@@ -12,6 +12,7 @@ from ...problem.pattern import Pattern
 from ...problem.substitution import LARGEST_SUBSTITUTED
 from ..errors import ModelError
 from ..extraction.extract import extract
+from ..rules import integers
 from ..translation import Translation
 from .clone import Clone
 from .interior import keep_in_domain
@@ -29,6 +30,7 @@ def subproblem(model: Any, basis: Iterable[Any], follower: Any = None) -> Any:
     name, like `results.solver.basis`. The rows of (4) are in the clone's `basis.region`.
     """
     translation = Translation(extract(model, follower), with_multipliers=True)
+    integers.check_continuous(translation.extraction.integer_answers, integers.SUBPROBLEM)
     check_size(translation)
     conditions = translation.conditions
     lower, upper = conditions.bounds(_pattern(translation, basis))

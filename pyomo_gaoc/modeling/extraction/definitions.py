@@ -6,6 +6,7 @@ from typing import Any
 
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.core.base.constraint import ScalarConstraint
+from pyomo.core.base.set import Integers
 from pyomo.core.base.var import ScalarVar
 
 from ...numerics.tolerances import CLEARANCE
@@ -49,6 +50,8 @@ class Definitions:
             variable = hidden_variable(quoted_expression(expression))
             variable.expression = expression
             variable.bounds = _range_of(expression)
+            if expression.is_variable_type() and expression.is_integer():
+                variable.domain = Integers
             variable.set_value(_present_value(expression), skip_validation=True)  # a warm start
             self._by_key[key] = variable
             self.variables.append(variable)

@@ -11,10 +11,11 @@ from ...numerics.effort import Effort
 from ...numerics.tolerances import INTEGRALITY
 from ...problem.bilevel import Bilevel
 from ...problem.integers import round_inwards
+from ...problem.sides import Sides
 from ..reading.levels import Level
 from ..reading.ownership import Ownership
 from ..reading.statement import read_bounds
-from ..rules import refusals
+from ..rules import integers, refusals
 from .columns import Columns
 from .followers import RowParts, read_followers, row_parts, without_switches
 from .statements import Statements
@@ -60,6 +61,18 @@ class Extraction:
         return self.ownership.followers[followers.column_owner[followers.hessian.indices[0]]]
 
     @property
+    def integer_answers(self) -> list[Any]:
+        """The followers' integer variables."""
+        return [self.variables[column] for column in self.problem.integer_y]
+
+    @property
+    def is_integer_row(self) -> Array:
+        """A mask of the followers' rows whose follower has an integer variable."""
+        followers = self.problem.followers
+        owners = followers.column_owner[self.problem.integer_y - self.problem.x_count]
+        return np.isin(followers.row_owner, owners)
+
+    @property
     def limited_components(self) -> list[Any]:
         """The components that can have limits: (x, y), the followers' rows, then the leader's."""
         primal = self.variables[self.problem.primal]
@@ -98,7 +111,7 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
     )
     unswitched = without_switches(problem, statements, columns, ownership, effort)
     origin = unswitched.origin
-    return Extraction(
+    extraction = Extraction(
         ownership=ownership,
         problem=unswitched.problem,
         variables=columns.variables,
@@ -115,19 +128,42 @@ def extract(model: Any, follower: Any = None, effort: Effort | None = None) -> E
         held_rows=statements.held_rows,
         parts=row_parts(unswitched, statements),
     )
+    _check_integer_followers(extraction)
+    return extraction
+
+
+def _check_integer_followers(extraction: Extraction) -> None:
+    problem = extraction.problem
+    followers = problem.followers
+    integer = problem.integer_y - problem.x_count
+    if not len(integer):
+        return
+
+    def integer_of(owner: int) -> Any:
+        return extraction.integer_answers[(followers.column_owner[integer] == owner).argmax()]
+
+    duals = zip(extraction.variables[problem.duals], problem.dual_rows, strict=True)
+    for dual, row in [*duals, *extraction.unused_duals]:
+        if extraction.is_integer_row[row]:
+            raise integers.refuse_dual(dual, integer_of(followers.row_owner[row]))
+    sides = Sides(problem)
+    for column in np.flatnonzero(followers.is_curved & sides.column_in_integer_part):
+        curved = extraction.variables[problem.y][column]
+        objective = extraction.ownership.level(extraction.ownership.owner(curved)).objective
+        raise integers.refuse_square(objective, curved, integer_of(followers.column_owner[column]))
 
 
 def _check_columns(columns: Columns, ownership: Ownership) -> None:
     for number in np.setdiff1d(np.arange(len(ownership.followers)), columns.level):
         raise refusals.refuse_without_variables(ownership.followers[number])
     for variable in columns.variables[columns.primal]:
-        refusals.check_domain(variable, ownership)
+        refusals.check_domain(variable)
 
 
 def _bounds(columns: Columns) -> tuple[Array, Array, Array]:
     """Return the lower and upper bounds of (x, y), and the indices of the integer entries."""
     bounds = np.array([read_bounds(each) for each in columns.variables[columns.primal]])
     lower, upper = bounds.T.copy()
-    integer = np.flatnonzero([each.is_integer() for each in columns.variables[columns.x]])
+    integer = np.flatnonzero([each.is_integer() for each in columns.variables[columns.primal]])
     round_inwards(lower, upper, integer, INTEGRALITY)
     return lower, upper, integer

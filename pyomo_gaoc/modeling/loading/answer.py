@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 from pyomo.core.base.PyomoModel import ModelSolutions
@@ -21,12 +22,13 @@ class Answer:
 
     objective: Any  # the leader's component
     values: list[tuple[Any, float]]  # of the variables that are not fixed
-    duals: dict[Any, float]  # of the followers' constraints
+    duals: dict[Any, float]  # of the continuous followers' constraints
 
 
 def read_answer(translation: Translation, solution: Solution) -> Answer:
     extraction = translation.extraction
-    duals = dict(zip(extraction.follower_rows, translation.duals(solution), strict=True))
+    by_row = zip(extraction.follower_rows, translation.duals(solution), strict=True)
+    duals = dict(compress(by_row, ~extraction.is_integer_row))
     return Answer(extraction.ownership.leader.objective, translation.values(solution), duals)
 
 

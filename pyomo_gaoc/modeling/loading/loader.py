@@ -55,14 +55,15 @@ class Loader(LoaderBase):
     get_primals = get_vars  # its name before Pyomo 6.10.1
 
     def get_duals(self, cons_to_load: Iterable[Any] | None = None) -> dict[Any, float]:
-        """Give the duals of the followers' constraints. No other constraint has one."""
+        """Give the duals of the continuous followers' constraints. No other constraint has one."""
         if self._answer is None:
             raise _NoDualsError()
         duals = self._answer.duals
         rows = list(duals if cons_to_load is None else cons_to_load)
         if missing := [row for row in rows if row not in duals]:
             raise util.NoDualsError(
-                f"gaoc has no dual for {quoted(missing)}. Only the followers' constraints have one."
+                f"gaoc has no dual for {quoted(missing)}. Only the constraints of a follower "
+                "without integer variables have one."
             )
         return {row: duals[row] for row in rows}
 

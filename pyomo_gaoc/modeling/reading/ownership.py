@@ -83,6 +83,8 @@ class Ownership:
         if not isinstance(component, ActiveComponent):
             return
         kind = component.ctype
+        if kind is not pyo.Block and isinstance(component, pyo.Block):  # such as a Disjunct
+            self._inactive += [Held(each, owner) for each in component.values() if not each.active]
         if kind is pyo.Block:
             for block in component.values():
                 if not (component.active and block.active):
@@ -97,9 +99,9 @@ class Ownership:
             self.level(owner).objectives += self._claim_active(component, owner)
         elif kind not in UNDERSTOOD and any(each.active for each in members(component)):
             advice = "Rewrite or transform it into constraints."
-            if owner != LEADER:  # binaries of the leader's would take the choice from the follower
-                advice = "A follower may have only linear constraints on continuous variables."
             if kind is pyo.SOSConstraint:
+                advice = "Write it with binaries, as a Piecewise does with pw_repn='INC'."
+            if kind is pyo.SOSConstraint and owner == LEADER:
                 advice += " A clone from single_level is for SCIP: give gaoc the original."
             raise ModelError(
                 f"'{component.name}' is a {kind.__name__}, which gaoc does not take. {advice}"
@@ -137,12 +139,12 @@ class Ownership:
 
     def _take_variables_within(self, block: Any, owner: int) -> None:
         """Take the variables of an inactive block, since active constraints may use them."""
-        for component in block.component_objects((pyo.Var, pyo.Block), descend_into=False):
+        for component in block.component_objects(descend_into=False):
             if component.is_reference():
                 continue
             if component.ctype is pyo.Var:
                 self._take_variables(component, owner)
-            else:
+            elif isinstance(component, pyo.Block):
                 for inner in component.values():
                     self._take_variables_within(inner, owner)
 

@@ -9,6 +9,7 @@ from ..reading.levels import LEADER, Level
 from ..reading.ownership import Ownership
 from ..reading.statement import Statement
 from ..walks import variables_in
+from .integers import HOW_TO_LINEARISE, refuse_square
 from .nonlinear_terms import NonlinearTerm
 
 MOST_COMPONENTS = 2_000_000  # variables, and constraints
@@ -57,7 +58,8 @@ def refuse_product(row: Statement, first: Any, second: Any, ownership: Ownership
     leaders = [each for each in (first, second) if ownership.owner(each) == LEADER]
     if not leaders:
         variables = [first] if first is second else [first, second]
-        advice = _if_the_limit_is_convex(row)
+        is_integer = first.is_integer() or second.is_integer()
+        advice = f" {HOW_TO_LINEARISE}" if is_integer else _if_the_limit_is_convex(row)
         advice += if_the_leader_decides(variables, ownership.followers[number])
         rule = "it must be linear"
     else:
@@ -119,17 +121,8 @@ def check_follower_objective(objective: Statement, number: int, ownership: Owner
     )
 
 
-def check_domain(variable: Any, ownership: Ownership) -> None:
-    if variable.is_continuous():
-        return
-    if (owner := ownership.owner(variable)) != LEADER:
-        kind = "integer" if variable.is_integer() else "discrete"
-        raise ModelError(
-            f"Follower variable '{variable.name}' is {kind}, but a follower's must be continuous. "
-            "Relaxing it may change the follower's answers: such a model is for a mixed-integer "
-            f"bilevel solver.{if_the_leader_decides([variable], ownership.followers[owner])}"
-        )
-    if not variable.is_integer():
+def check_domain(variable: Any) -> None:
+    if not (variable.is_continuous() or variable.is_integer()):
         raise ModelError(
             f"Variable '{variable.name}' has a domain that is no range of reals or integers. "
             "Use Integers with bounds, or one Binary for each value."
@@ -174,6 +167,9 @@ def refuse_nonconvex(variables: list[Any], ownership: Ownership) -> ModelError:
     owners = sorted({ownership.owner(each) for each in variables})
     levels = [ownership.followers[owner] for owner in owners]
     objectives = [level.objective for level in levels]
+    for integer in (each for each in variables if each.is_integer()):
+        objective = ownership.followers[ownership.owner(integer)].objective
+        return refuse_square(objective, variables[0], integer)
     if len(levels) > 1:
         return ModelError(
             f"Follower objectives {quoted(objectives)} are together not convex in "

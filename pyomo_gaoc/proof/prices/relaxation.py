@@ -8,16 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from ...backends.highs import HighsProgram
+from ...backends.integer import Aim, IntegerProgram
 from ...backends.outcome import Outcome
 from ...numerics.arrays import Array
 from ...numerics.effort import Effort
 from ...numerics.intervals import Intervals
-from ...numerics.tolerances import SMALLEST_ENTRY, TANGENT_GAP
+from ...numerics.tolerances import SMALLEST_ENTRY, TANGENT_GAP, ZERO
 from ...problem.bilevel import Bilevel
 from .lifting import Lifting
 
 ROWS_PER_PRODUCT = 4
-MOST_TANGENTS = 500
+MOST_APPENDED = 500
 STEEPEST = 1e6  # a steeper tangent would make the linear program unreliable
 
 
@@ -46,7 +47,9 @@ class BoxRelaxation:
         self._limits = np.full(len(self._entries), np.inf)
         self._lp.append_rows(sparse.csr_array((len(self._entries), lifting.width)))
         self._answer_rows = deque(range(envelopes, envelopes + answers))  # the oldest first
-        self._tangent_limits: list[float] = []
+        self._appended: list[Array] = []  # tangents and floors
+        self._appended_limits: list[float] = []
+        self._floors: set[bytes] = set()  # their u
 
     def hold_within(self, box: Intervals, factors: Intervals) -> None:
         """Hold u and the factors within these ranges, and the products by their envelopes."""
@@ -76,10 +79,35 @@ class BoxRelaxation:
         self._answer_rows.rotate(-1)
         self._set_row(self._answer_rows[-1], row, float(followers.cost @ y))
 
+    def add_floor(self, u: Array, least: float) -> None:
+        """Let no y cost less at this u than the oracle's answer, as the relaxation's could."""
+        if u.tobytes() in self._floors or len(self._appended_limits) >= MOST_APPENDED:
+            return
+        self._floors.add(u.tobytes())
+        lifting = self._lifting
+        row = np.zeros(lifting.width)
+        prices = u[self._branched.searchsorted(lifting.entries)]
+        row[lifting.factors] = -lifting.paid[lifting.products] * prices
+        row[lifting.fixed_cost] = -1.0
+        if not (np.abs(row[row != 0]) < SMALLEST_ENTRY).any():
+            self._append(row, ZERO * (1 + abs(least)) - least)
+
+    def least_with_integers(self, cutoff: float, work: float) -> Outcome:
+        """Solve for the leader's objective, less its constant, with whole integers."""
+        lifting = self._lifting
+        changing = np.zeros((len(self._entries), lifting.width))
+        changing[:, self._few] = self._entries
+        further = sparse.csr_array(np.vstack([lifting.objective, changing, *self._appended]))
+        is_integer = self._problem.integer_mask(lifting.width)
+        matrix = sparse.vstack([lifting.rows.matrix, further])
+        program = IntegerProgram(matrix, is_integer, self._lp.effort)
+        aim = Aim(cutoff - lifting.constant, work=work)
+        return program.solve(lifting.objective, *self._all_bounds(math.inf), aim)
+
     def add_tangent(self, primal: Array, level: float = -math.inf) -> bool:
         """Add a tangent to the objective's convex rest, if it lies clearly above the level."""
         lifting = self._lifting
-        if lifting.convex_rest is None or len(self._tangent_limits) >= MOST_TANGENTS:
+        if lifting.convex_rest is None or len(self._appended_limits) >= MOST_APPENDED:
             return False
         value, gradient = lifting.convex_rest.tangent(primal)
         is_below = level < value - TANGENT_GAP * (1 + abs(value))
@@ -88,8 +116,7 @@ class BoxRelaxation:
         row = np.zeros(lifting.width)
         row[self._problem.primal] = gradient
         row[lifting.rest] = -1.0
-        self._lp.append_rows(row[None])
-        self._tangent_limits.append(gradient @ primal - value)
+        self._append(row, gradient @ primal - value)
         return True
 
     def least_objective(self) -> Outcome:
@@ -104,14 +131,22 @@ class BoxRelaxation:
 
     def _solve(self, cost: Array, most_objective: float, name: Hashable) -> Outcome:
         """Solve from the basis at which the last solve of this name ended."""
-        self._bounds.upper[self._objective_row] = most_objective
-        limits = np.r_[self._limits, self._tangent_limits]
-        lower = np.r_[self._bounds.lower, np.full(len(limits), -np.inf)]
         self._lp.rewind(name)
-        found = self._lp.solve(cost, lower, np.r_[self._bounds.upper, limits], slopes=False)
+        found = self._lp.solve(cost, *self._all_bounds(most_objective), slopes=False)
         if found.solved:
             self._lp.mark(name)
         return found
+
+    def _all_bounds(self, most_objective: float) -> tuple[Array, Array]:
+        self._bounds.upper[self._objective_row] = most_objective
+        limits = np.r_[self._limits, self._appended_limits]
+        lower = np.r_[self._bounds.lower, np.full(len(limits), -np.inf)]
+        return lower, np.r_[self._bounds.upper, limits]
+
+    def _append(self, row: Array, limit: float) -> None:
+        self._lp.append_rows(row[None])
+        self._appended.append(row)
+        self._appended_limits.append(limit)
 
     def _set_row(self, number: int, row: Array, limit: float) -> None:
         """Set a changing row. An entry that HiGHS might drop goes into its limit."""

@@ -10,7 +10,6 @@ from scipy import sparse
 from ...backends.linear import LinearProgram
 from ...numerics.arrays import Array
 from ...numerics.intervals import Intervals
-from ...numerics.tolerances import ZERO
 from ...plan.context import Context
 from ...problem.pattern import Pattern
 from ...problem.solution import LOWER, UPPER, source_limits
@@ -43,5 +42,5 @@ class Ties:
         if found.solved:
             sides = context.conditions.sides
             multipliers = sides.multipliers_from(found.slopes[self._sources])
-            tight = multipliers[sides.of_pairs] > ZERO
+            tight = sides.is_tight(multipliers)
             context.fitness.evaluate(Pattern.deciding(tight, primal[problem.integer]))

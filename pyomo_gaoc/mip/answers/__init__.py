@@ -1,0 +1,1 @@
+"""A problem with integer followers, for SCIP: a relaxation, and the rows that the oracle adds."""

@@ -1,0 +1,50 @@
+"""What an integer follower rules out, and what to do instead."""
+
+from typing import Any
+
+from ..errors import ModelError
+
+HOW_TO_LINEARISE = (
+    "Write a square as linear pieces, and a product with a binary as a new variable with "
+    "big-M rows."
+)
+SINGLE_LEVEL = (
+    "single_level writes optimality conditions, and an integer follower has none",
+    "Solve the model with gaoc, or call fix() on the follower's integer variables.",
+)
+SUBPROBLEM = (
+    "subproblem needs a basis, and an integer follower has none",
+    "Call fix() on the follower's integer variables to see the rest.",
+)
+PLOT = (
+    "plot_regions draws the bases of continuous followers",
+    "Call fix() on the follower's integer variables to see the rest.",
+)
+PESSIMISTIC = (
+    "ties='pessimistic' takes only continuous followers",
+    "Use ties='optimistic', and read from worst_objective what a tie could cost at its point.",
+)
+
+
+def check_continuous(integer_answers: list[Any], limit: tuple[str, str]) -> None:
+    """Refuse the followers' integer variables, with this limit's cause and remedy."""
+    cause, remedy = limit
+    for variable in integer_answers:
+        raise ModelError(f"Follower variable '{variable.name}' is integer, but {cause}. {remedy}")
+
+
+def refuse_dual(dual: Any, integer: Any) -> ModelError:
+    return ModelError(
+        f"'{dual.name}' is the dual of a follower's row, but that follower has the integer "
+        f"variable '{integer.name}', and so has no duals. For prices at its integer decisions, add "
+        "a second, continuous follower that takes those as given, and take DualOf from that, "
+        "with bounds=."
+    )
+
+
+def refuse_square(objective: Any, curved: Any, integer: Any) -> ModelError:
+    return ModelError(
+        f"Follower objective '{objective.name}' is quadratic in '{curved.name}', but with the "
+        f"integer variable '{integer.name}' it must be linear in the follower's variables. "
+        f"{HOW_TO_LINEARISE}"
+    )
