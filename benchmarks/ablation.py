@@ -35,7 +35,15 @@ MODELS = (
     *("tariff-15@2", "tariff-15@3", "path-7", "path-10@2", "wide-integers-20@2", "market-24@2"),
     *("new-roads-9", "storage-day-bounds-as-rows", "quadratic-30-120-72-bounds-as-rows"),
 )
+INTEGER_MODELS = (
+    *("miblp_20_20_50_0110_10_10", "miblp_20_20_50_0110_15_6", "bmilplib_160_2", "bmilplib_260_4"),
+    *("p0201-0.900000", "p0282-0.500000", "lseu-0.900000", "T1-8-3", "general30-20-10-20-20-4"),
+    *("K5050W02.KNP", "interdiction45-3", "weish22.dat-50", "tree-50_1-3-3_004", "rival-stores-20"),
+    *("switching-attack-k2", "appliances-24-prices", "appliances-30-homes", "carbon-tax"),
+    *("kpp4-n40-r55-01", "kpp4-n60-r50-01"),
+)
 NOTHING = ""  # what the first run of each model switches off
+TIGHTENED = {"SCIP", "answer tree"}  # the engines whose tightenings count no work of their own
 FIXED_COST = 0.02  # seconds that any solve takes, and no work counts
 SLOWEST = 3  # times the first run's work, after which a proof is given up
 SECONDS_PER_WORK = 5  # a time limit, in case some work is not counted
@@ -63,9 +71,9 @@ def solve(model: pyo.ConcreteModel, report: Report, off: str, cap: float) -> Non
 
 
 def entries_that_ran(log: str, effort: Effort) -> list[str]:
-    """List those that did work, the reductions that changed the model, and SCIP's tightenings."""
+    """List those that did work, the reductions that changed the model, and the tightenings."""
     ran = {path[-1] for path, account in effort.ledger.accounts.items() if account.work}
-    titles = ("Reductions", "Tightenings") if "SCIP" in ran else ("Reductions",)
+    titles = ("Reductions", "Tightenings") if ran & TIGHTENED else ("Reductions",)
     for line in log.splitlines():
         title, _, names = line.partition(": ")
         if title in titles:
@@ -120,7 +128,12 @@ def main() -> None:
     parser = runner.parser(__doc__.splitlines()[0])
     add = parser.add_argument
     add("folder", type=Path, help=FOLDER_HELP)
-    add("--models", nargs="+", default=MODELS, help="their names, as in benchmarks/suite.py")
+    add(
+        "--models",
+        nargs="+",
+        default=MODELS + INTEGER_MODELS,
+        help="their names, as in benchmarks/suite.py",
+    )
     add("--entries", nargs="+", default=every_entry, help="those to switch off")
     add("--cap", type=float, default=5, help="seconds of counted work for each run")
     add("--details", action="store_true", help="name the models")

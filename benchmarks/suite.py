@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 
+from benchmarks import integer
 from benchmarks.applications import interdiction_model, market_model, toll_model
 from benchmarks.families import random_model
 from benchmarks.public import read_model
@@ -63,6 +64,9 @@ def every_model(folder: Path) -> Builders:
     models |= {name: reported[name] for name in REPORTED}
     models |= {path.stem: partial(read_model, path) for path in folder.glob("data/*/*.npz")}
     models |= {path.stem: partial(toll_model, path) for path in folder.glob("data/tolls/*.json")}
+    library = folder / "data/integer"
+    for name, row in integer.read_values(library).items():
+        models[name] = partial(integer.read_model, library, row["family"], name)
     return models
 
 

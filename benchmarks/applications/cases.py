@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from benchmarks.applications import by_hand, interdiction_model, market_model, min_cut
+from benchmarks.applications import by_answers, by_hand, interdiction_model, market_model, min_cut
 from benchmarks.solvers import big_m, designs, dual, enumeration, relaxed, scan, scip
 
 # Shedding a unit of load costs 1, and loops of lines make some duals a few times that. No bound
@@ -40,6 +40,11 @@ RIVALS: dict[str, dict[str, Callable]] = {
     "heat-*": {"scan": scan.solve},
     "worst-demand-*": {"dual": by_hand.binary_dual},
     "new-roads": {"enumeration": designs.solve},
+    "rival-stores-*": {"enumeration": designs.solve},
+    "switching-attack-*": {"enumeration": designs.solve},
+    "carbon-tax": {"breakpoints": by_answers.tax_breakpoints},
+    "appliances-30-homes": {"scan": by_answers.price_grids, "menus": by_answers.every_answer_mip},
+    "appliances-24-prices": {"menus": by_answers.every_answer_mip},
     "reactive_prices": {"relaxed": relaxed.solve},
     "risk_rows": {"fixed prices": by_hand.fixed_prices},
     "separate_hours": {"hour by hour": by_hand.hour_by_hour},
@@ -52,9 +57,10 @@ STATED = {
     "reactive_prices": ("best_known", 1760.2176),
     "chain_of_followers": ("proved", 20937.5),
     "fleets_of_unequal_size": ("proved", 0.0),
+    "integer_follower": ("proved", -41.0),
     "square_in_a_limit": ("proved", -12.678711),
 }
-WITHOUT_RANDOM_DATA = ("grid-*", "core-*", "genome-*", *STATED)
+WITHOUT_RANDOM_DATA = ("grid-*", "core-*", "genome-*", "switching-attack-*", *STATED)
 TABLES = {
     "applications.py": "data/application-values.csv",
     "more_applications.py": "data/more-application-values.csv",

@@ -67,7 +67,7 @@ def _freed(variables: list[VarData]) -> Iterator[None]:
 
 
 def _has_no_descent(follower: pyo.Block, variables: list[VarData], prices: ComponentMap) -> bool:
-    """Tell whether no feasible step lowers the convex cost, to first order.
+    """Tell whether no feasible step lowers the convex cost, to first order. Integers step whole.
 
     A priced equality is not imposed but charged at its price, which must make up for it exactly.
     """
@@ -78,12 +78,19 @@ def _has_no_descent(follower: pyo.Block, variables: list[VarData], prices: Compo
     # A step is no longer than y, or a slope that is 0 but for rounding would gain without end.
     longest = max(1, *(abs(variable.value) for variable in variables))
 
+    integers = [j for j, variable in enumerate(variables) if variable.is_integer()]
+    if integers:
+        longest = math.inf
+
     steps = highspy.Highs()
     steps.silent()
+    steps.setOptionValue("mip_rel_gap", 0.0)
     for variable, slope in zip(variables, slopes, strict=True):
         back = np.clip(_room_below(variable.value, variable), 0, longest)
         forth = np.clip(_room_above(variable.value, variable), 0, longest)
         steps.addCol(slope, -back, forth, 0, [], [])
+    for column in integers:
+        steps.changeColIntegrality(column, highspy.HighsVarType.kInteger)
     for row in (row for row in rows_of(follower) if row not in prices):
         repn = generate_standard_repn(row.body)
         level = pyo.value(row.body)

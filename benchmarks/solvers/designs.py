@@ -1,4 +1,4 @@
-"""For a binary leader with a budget, over a quadratic follower: one solve by HiGHS for each design.
+"""For a binary leader with a budget, over a quadratic or integer follower: a solve for each design.
 
 The follower's ties must not matter to the leader.
 """
@@ -27,14 +27,19 @@ def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
     x = np.array([j for j in range(width) if j not in follower.stationarity])
     objective = Quadratic(problem.stated_objective, width)
     program = _program(problem, follower)
-    sizes = range(int(budget.body[()]) + 1)
+    most = abs(int(budget.body[()]))
+    sizes = [most] if budget.is_equality else range(most + 1)
     designs = (ones for size in sizes for ones in itertools.combinations(x, size))
 
     least = math.inf
     history = []
+    status = "optimal"
     with measured(report, kill_after=time_limit + GRACE):
         start = time.perf_counter()
         for ones in designs:
+            if time.perf_counter() > start + time_limit:
+                status = "maxTimeLimit"
+                break
             design = np.isin(x, ones).astype(float)
             program.changeColsBounds(len(x), x, design, design)
             program.run()
@@ -45,16 +50,21 @@ def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
                 least = problem.sense * objective.value(point)
                 best = point
                 history.append((time.perf_counter() - start, problem.sense * least))
-    report(status="optimal", history=history)
+    report(status=status, history=history)
     problem.load(best)
     report_point(model, report)
 
 
 def _program(problem: SingleLevel, follower: Follower) -> highspy.Highs:
     width = len(problem.variables)
-    columns = [column._replace(integer=False) for column in problem.columns[:width]]
+    columns = [
+        column._replace(integer=column.integer and j in follower.stationarity)
+        for j, column in enumerate(problem.columns[:width])
+    ]
     program = highs.build(columns, follower.rows, linear_part(follower.objective), follower.sense)
     lower = sparse.tril(Quadratic(follower.objective, width).hessian, format="csc")
-    triangular = highspy.HessianFormat.kTriangular
-    program.passHessian(width, lower.nnz, triangular, lower.indptr, lower.indices, lower.data)
+    if lower.nnz:
+        triangular = highspy.HessianFormat.kTriangular
+        program.passHessian(width, lower.nnz, triangular, lower.indptr, lower.indices, lower.data)
+    program.setOptionValue("mip_rel_gap", 0.0)
     return program
