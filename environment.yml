@@ -11,6 +11,7 @@ dependencies:
   - scipy>=1.13
   - numba>=0.60
   - matplotlib-base>=3.8
+  - threadpoolctl>=3.5
   - pip
   - pip:
       - .  # with highspy, pyscipopt and daqp, whose conda builds are too old

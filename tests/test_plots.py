@@ -232,6 +232,11 @@ def test_without_matplotlib_the_extra_is_named(monkeypatch):
         plot_regions(linear.build_model())
 
 
+def test_matplotlib_alone_is_enough(monkeypatch, ax):
+    monkeypatch.setitem(sys.modules, "threadpoolctl", None)
+    assert "critical region" in plot_regions(linear.build_model(), ax).get_title()
+
+
 def test_importing_leaves_matplotlib_alone():
     code = "import sys, pyomo_gaoc.plots; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,11 +1,11 @@
 """The plot of a model's critical regions."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..modeling.errors import ModelError
 from ..modeling.extraction.extract import Extraction, extract
@@ -47,7 +47,7 @@ def plot_regions(
     bounds = np.array([problem.lower[problem.x], problem.upper[problem.x]])
     if limits is not None:
         bounds = _read_limits(limits, len(leaders)) / units
-    with threadpool_limits(1):  # on such small matrices, threads mostly wait for each other
+    with _one_thread():
         regions, view = _regions_in_view(translation, bounds, point)
 
     ax = given_or_new(ax)
@@ -66,6 +66,15 @@ def plot_regions(
     ax.set_title(f"{len(regions)} critical region{'' if len(regions) == 1 else 's'}")
     add_legend(ax, **LEGEND)
     return ax
+
+
+def _one_thread() -> AbstractContextManager:
+    """On such small matrices, threads mostly wait for each other."""
+    try:
+        from threadpoolctl import threadpool_limits
+    except ImportError:  # matplotlib was installed without the extra
+        return nullcontext()
+    return threadpool_limits(1)
 
 
 def _check_can_draw(extraction: Extraction) -> None:
