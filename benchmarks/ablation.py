@@ -7,18 +7,18 @@ import io
 import math
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from statistics import geometric_mean
 from unittest import mock
 
 import pyomo.environ as pyo
 
+from benchmarks.case import Builder
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job, Record, Report
 from benchmarks.harness.measures import gap, value
 from benchmarks.harness.tables import Row, grouped, print_table
 from benchmarks.solvers import gaoc
-from benchmarks.suite import FOLDER_HELP, Builders, every_model
+from benchmarks.suite import builders
 from pyomo_gaoc import solver
 from pyomo_gaoc.numerics.effort import WORK_PER_SECOND, Effort
 from pyomo_gaoc.run import table
@@ -28,14 +28,13 @@ MODELS = (
     *("storage-day", "storage-day-modes", "storage-week", "investment-20", "investment-200"),
     *("wide-integers-10", "wide-integers-20", "grid-24-k2", "grid-24-k3", "grid-240-k1"),
     *("grid-240-k4", "core-k2", "core-k4", "genome-k1", "market-24", "interdiction-500"),
-    *("g30-01", "v30-01", "heat-policy", "worst-demand-30", "new-roads", "separate_hours"),
-    *("risk_rows", "linear-12-96-48", "linear-20-160-80", "linear-50-300-150"),
+    *("g30-01", "v30-01", "heat-policy", "worst-demand-30", "new-roads", "separate-hours"),
+    *("risk-rows", "linear-12-96-48", "linear-20-160-80", "linear-50-300-150"),
     *("quadratic-30-120-72", "parametric-20-130-50", "dense-100-3", "sparse-100-2"),
     *("unscaled-100-52", "unscaled-200-1", "bil50_25_150_25", "bil50_50_50_25"),
     *("tariff-15@2", "tariff-15@3", "path-7", "path-10@2", "wide-integers-20@2", "market-24@2"),
     *("new-roads-9", "storage-day-bounds-as-rows", "quadratic-30-120-72-bounds-as-rows"),
-)
-INTEGER_MODELS = (
+    # With integer followers
     *("miblp_20_20_50_0110_10_10", "miblp_20_20_50_0110_15_6", "bmilplib_160_2", "bmilplib_260_4"),
     *("p0201-0.900000", "p0282-0.500000", "lseu-0.900000", "T1-8-3", "general30-20-10-20-20-4"),
     *("K5050W02.KNP", "interdiction45-3", "weish22.dat-50", "tree-50_1-3-3_004", "rival-stores-20"),
@@ -81,11 +80,13 @@ def entries_that_ran(log: str, effort: Effort) -> list[str]:
     return sorted(ran)
 
 
-def job(models: Builders, name: str, off: str, cap: float) -> Job:
+def job(models: dict[str, Builder], name: str, off: str, cap: float) -> Job:
     return Job({"model": name, "off": off}, models[name], partial(solve, off=off, cap=cap), cap)
 
 
-def ablations(models: Builders, first_runs: list[Record], entries: list[str]) -> Iterator[Job]:
+def ablations(
+    models: dict[str, Builder], first_runs: list[Record], entries: list[str]
+) -> Iterator[Job]:
     for entry in entries:
         for run in first_runs:
             if entry in run.get("ran", ()):
@@ -126,25 +127,18 @@ def by_entry(runs: list[Record], first: dict[str, Record], details: bool) -> Row
 def main() -> None:
     every_entry = list(dict.fromkeys(entry.name for entry in table.TABLE.entries()))
     parser = runner.parser(__doc__.splitlines()[0])
+    runner.add_folder(parser)
     add = parser.add_argument
-    add("folder", type=Path, help=FOLDER_HELP)
-    add(
-        "--models",
-        nargs="+",
-        default=MODELS + INTEGER_MODELS,
-        help="their names, as in benchmarks/suite.py",
-    )
+    add("--models", nargs="+", default=MODELS, help="their names, as in benchmarks/suite.py")
     add("--entries", nargs="+", default=every_entry, help="those to switch off")
     add("--cap", type=float, default=5, help="seconds of counted work for each run")
     add("--details", action="store_true", help="name the models")
     flags = parser.parse_args()
-    models = every_model(flags.folder)
+    models = builders(flags.models, flags.folder)
 
-    runner.execute(
-        "ablation", (job(models, each, NOTHING, flags.cap) for each in flags.models), flags
-    )
+    runner.execute("ablation", (job(models, each, NOTHING, flags.cap) for each in models), flags)
     records = runner.load("ablation", flags)
-    first_runs = [run for run in records if run["off"] == NOTHING and run["model"] in flags.models]
+    first_runs = [run for run in records if run["off"] == NOTHING and run["model"] in models]
     records = runner.run("ablation", ablations(models, first_runs, flags.entries), flags)
     first = {run["model"]: run for run in first_runs}
     runs = grouped((run for run in records if run["model"] in first), "off")

@@ -10,11 +10,12 @@ which q are slacks. The paper does not print its generator, so this one is a rec
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
+
+from benchmarks.writing import bilinear, dot, two_levels
 
 Shape = tuple[str, int, int, int]  # family, n, m, q
 
@@ -88,9 +89,7 @@ def generate_sparse(n: int = 200, columns: int = 20_000, q: int = 4_000, seed: i
 
 def build_model(instance: Instance) -> pyo.ConcreteModel:
     """Write an instance as a Pyomo model with a `leader` and a `follower` block."""
-    model = pyo.ConcreteModel()
-    model.leader = pyo.Block()
-    model.follower = pyo.Block()
+    model = two_levels()
     model.leader.x = pyo.Var(range(instance.leader_cost_of_x.size), bounds=(0, None))
     model.follower.y = pyo.Var(range(instance.follower_cost.size), bounds=(0, None))
     x = list(model.leader.x.values())
@@ -127,11 +126,3 @@ def spread(every: int = 1, families: Iterable[str] = SIZES) -> list[Shape]:
         for index, size in enumerate(SIZES[family])
         if sum(divmod(index, every)) % every == 0
     ]
-
-
-def dot(weights: np.ndarray, variables: list) -> Any:
-    return pyo.quicksum(w * v for w, v in zip(weights.tolist(), variables, strict=True) if w)
-
-
-def bilinear(left: list, matrix: np.ndarray, right: list) -> Any:
-    return pyo.quicksum(v * dot(row, right) for v, row in zip(left, matrix, strict=True))

@@ -1,67 +1,17 @@
-"""A folder of public instances, beside SCIP.
+"""Public instances with linear and with quadratic followers, beside SCIP."""
 
-    leader    min  d'x + K'y               s.t.  Fx + Gy <= h,  0 <= x <= upper
-    follower  min  (c + Dx)'y + y'Qy / 2   s.t.  Ux + Vy <= b,  y >= 0
-
-Each NAME.npz holds these arrays, of which upper, D and Q may be missing. The table optima.csv has
-the columns `instance` and `optimum`.
-"""
-
-import csv
 import math
-from argparse import Namespace
-from collections.abc import Iterator
-from functools import partial
-from pathlib import Path
 
-import numpy as np
-import pyomo.environ as pyo
-
-from benchmarks.families import bilinear, dot
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job, Record
 from benchmarks.harness.measures import capped_mean, gap, judged
 from benchmarks.harness.tables import Row, caps, count, exactly, grouped, percent, print_table
+from benchmarks.instances import linear, quadratic
 from benchmarks.solvers import gaoc, scip
 
 SOLVERS = {"gaoc": gaoc.solve, "scip": scip.solve}
+SETS = {"Linear followers": linear.CASES, "Quadratic followers": quadratic.CASES}
 QUICK = 5  # seconds
-
-
-def read_model(path: Path) -> pyo.ConcreteModel:
-    arrays = dict(np.load(path))
-    model = pyo.ConcreteModel()
-    model.leader = pyo.Block()
-    model.follower = pyo.Block()
-    upper = arrays.get("upper", np.full(arrays["d"].size, math.inf)).tolist()
-    model.leader.x = pyo.Var(range(len(upper)), bounds=lambda _, j: (0, upper[j]))
-    model.follower.y = pyo.Var(range(arrays["c"].size), bounds=(0, None))
-    x = list(model.leader.x.values())
-    y = list(model.follower.y.values())
-
-    follower_cost = dot(arrays["c"], y)
-    if "D" in arrays:
-        follower_cost += bilinear(y, arrays["D"], x)
-    if "Q" in arrays:
-        follower_cost += bilinear(y, arrays["Q"] / 2, y)
-    model.follower.cost = pyo.Objective(expr=follower_cost)
-    model.leader.cost = pyo.Objective(expr=dot(arrays["d"], x) + dot(arrays["K"], y))
-    for level, names in ((model.leader, "FGh"), (model.follower, "UVb")):
-        level.limits = pyo.ConstraintList()
-        for on_x, on_y, limit in zip(*(arrays[name] for name in names), strict=True):
-            level.limits.add(dot(on_x, x) + dot(on_y, y) <= float(limit))
-    return model
-
-
-def jobs(instances: list[str], flags: Namespace) -> Iterator[Job]:
-    for instance in instances:
-        for solver in flags.solvers:
-            yield Job.capped(
-                {"instance": instance, "solver": solver},
-                partial(read_model, flags.folder / f"{instance}.npz"),
-                SOLVERS[solver],
-                runner.cap_of(solver, flags),
-            )
 
 
 def by_instance(runs: list[Record]) -> Row:
@@ -95,23 +45,31 @@ def totals(solver: str, runs: list[Record], own_runs: list[Record]) -> Row:
 
 
 def main() -> None:
-    parser = runner.parser(__doc__.splitlines()[0], SOLVERS)
+    parser = runner.parser(__doc__, SOLVERS)
     runner.add_caps(parser, cap=60)
-    parser.add_argument("folder", type=Path, help="holds NAME.npz and optima.csv")
-    parser.add_argument("--only", nargs="+", default=["*"], help="patterns of names, as '*-50-*'")
+    runner.add_choice_of_cases(parser)
     flags = parser.parse_args()
-    with (flags.folder / "optima.csv").open() as table:
-        optima = {row["instance"]: float(row["optimum"]) for row in csv.DictReader(table)}
-    instances = runner.matching(optima, flags.only)
-
-    records = runner.run(f"public-{flags.folder.resolve().name}", jobs(instances, flags), flags)
-    runs = [judged(run, optima[run["instance"]]) for run in records if run["instance"] in instances]
-    runs.sort(key=lambda run: (instances.index(run["instance"]), run["solver"]))
-    by_solver = grouped(runs, "solver")
-    print(f"{caps(runs)} A run that fails counts as its cap. Means are geometric.\n")
-    own_runs = by_solver.get("gaoc", [])
-    print_table("Totals", (totals(solver, some, own_runs) for solver, some in by_solver.items()))
-    print_table("Instances", map(by_instance, grouped(runs, "instance").values()))
+    chosen = runner.chosen_cases(linear.CASES + quadratic.CASES, flags)
+    jobs = [
+        Job.capped(
+            {"instance": case.name, "solver": solver},
+            case.builder(flags.folder),
+            SOLVERS[solver],
+            runner.cap_of(solver, flags),
+        )
+        for case in chosen
+        for solver in flags.solvers
+    ]
+    records = sorted(runner.run("public", jobs, flags), key=lambda run: run["solver"])
+    by_name = grouped(records, "instance")
+    print(f"{caps(records)} A run that fails counts as its cap. Means are geometric.\n")
+    for title, cases in SETS.items():
+        wanted = (case for case in cases if case in chosen)
+        runs = [judged(run, case.value) for case in wanted for run in by_name.get(case.name, [])]
+        by_solver = grouped(runs, "solver")
+        own_runs = by_solver.get("gaoc", [])
+        print_table(title, (totals(name, some, own_runs) for name, some in by_solver.items()))
+        print_table(f"{title}, by instance", map(by_instance, grouped(runs, "instance").values()))
 
 
 if __name__ == "__main__":

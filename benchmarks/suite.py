@@ -1,33 +1,27 @@
 """Models of every kind, by name, for the benchmarks that compare gaoc with itself."""
 
-import runpy
-import sys
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 
-from benchmarks import integer
-from benchmarks.applications import interdiction_model, market_model, toll_model
+from benchmarks import models
+from benchmarks.case import Builder, Case, at_hand, drawn
 from benchmarks.families import random_model
-from benchmarks.public import read_model
+from benchmarks.instances import library, linear, pricing, quadratic, tolls
+from benchmarks.models.attacks import path_attack
+from benchmarks.models.grids import RTS_24, grid_attack
+from benchmarks.models.roads import new_roads
 from benchmarks.solvers.parts import prices_of, variables_of
 
-Builders = dict[str, Callable[[], pyo.ConcreteModel]]
-
-FOLDER_HELP = "holds applications.py, more_applications.py, reported.py and the data"
-SEEDS = (1, 2, 3)
-REPORTED = ("risk_rows", "reactive_prices", "separate_hours")
-OTHER_SIZES = {
-    "new-roads-9": ("new_roads", 3, 8, 3),
-    "new-roads-16": ("new_roads", 4, 6, 2),
-    "path-7": ("path_attack", 7, 7),
-    "grid-24-k4": ("grid_attack", "24_ieee_rts__api", 4),
-}
-RESTATED = ("tariff-5", "storage-day", "investment-20", "linear-20-160-80", "quadratic-30-120-72")
+OTHER_SIZES = (
+    drawn("new-roads-9", "a smaller town", partial(new_roads, side=3, candidates=8, budget=3)),
+    drawn("path-7", "a smaller grid", partial(path_attack, side=7, budget=7)),
+    Case("grid-24-k4", "one more line cut", partial(grid_attack, budget=4), file=RTS_24),
+)
+AS_ROWS = "-bounds-as-rows"
 RANDOM_SHAPES = (
     ("linear", 12, 96, 48),
     ("linear", 20, 160, 80),
@@ -37,44 +31,31 @@ RANDOM_SHAPES = (
     ("quadratic", 30, 120, 72),
     ("parametric", 20, 130, 50),
 )
+RANDOM = [
+    drawn("-".join(map(str, shape)), "a random instance", partial(random_model, *shape))
+    for shape in RANDOM_SHAPES
+]
+PUBLIC = [case for each in (linear, quadratic, tolls, library, pricing) for case in each.CASES]
+CASES = models.CASES | {case.name: case for case in (*OTHER_SIZES, *RANDOM, *PUBLIC)}
 
 
-def every_model(folder: Path) -> Builders:
-    """A name that ends in @2 is drawn at instance seed 2."""
-    drawn = {"market-24": lambda seed: market_model(seed=seed)}
-    drawn["interdiction-500"] = lambda seed: interdiction_model(seed=seed)
-    for shape in RANDOM_SHAPES:
-        drawn["-".join(map(str, shape))] = partial(random_model, *shape)
-    sys.path.append(str(folder))  # the files import each other
-    for file in ("applications.py", "more_applications.py"):
-        source = runpy.run_path(str(folder / file))
-        for name, (build, *sizes) in source["CASES"].items():
-            drawn[name] = partial(_at_seed, build, sizes)
-        for name, (build, *sizes) in OTHER_SIZES.items():
-            if build in source:
-                drawn[name] = partial(_at_seed, source[build], sizes)
+def builders(names: Iterable[str], folder: Path) -> dict[str, Builder]:
+    """Return those whose data are there.
 
-    models: Builders = {}
-    for name, build in drawn.items():
-        for seed in SEEDS:
-            models[name if seed == 1 else f"{name}@{seed}"] = partial(build, seed)
-    for name in RESTATED:
-        models[f"{name}-bounds-as-rows"] = partial(_with_bounds_as_rows, models[name])
-    reported = runpy.run_path(str(folder / "reported.py"))
-    models |= {name: reported[name] for name in REPORTED}
-    models |= {path.stem: partial(read_model, path) for path in folder.glob("data/*/*.npz")}
-    models |= {path.stem: partial(toll_model, path) for path in folder.glob("data/tolls/*.json")}
-    library = folder / "data/integer"
-    for name, row in integer.read_values(library).items():
-        models[name] = partial(integer.read_model, library, row["family"], name)
-    return models
+    A case's name may be followed by an instance seed, as in `@2`, and then by `-bounds-as-rows`.
+    """
+    cases = {name: CASES[name.removesuffix(AS_ROWS).partition("@")[0]] for name in names}
+    found = at_hand(dict.fromkeys(cases.values()), folder)
+    return {name: _builder(name, case, folder) for name, case in cases.items() if case in found}
 
 
-def _at_seed(build: Callable, sizes: list, seed: int) -> pyo.ConcreteModel:
-    return build(np.random.default_rng(seed), *sizes)
+def _builder(name: str, case: Case, folder: Path) -> Builder:
+    seed = name.removesuffix(AS_ROWS).partition("@")[2]
+    build = case.builder(folder, int(seed or 1))
+    return partial(_with_bounds_as_rows, build) if name.endswith(AS_ROWS) else build
 
 
-def _with_bounds_as_rows(build: Callable[[], pyo.ConcreteModel]) -> pyo.ConcreteModel:
+def _with_bounds_as_rows(build: Builder) -> pyo.ConcreteModel:
     """State the bounds of the leader's continuous variables as constraints, as many users do."""
     model = build()
     model.leader.bounds = pyo.ConstraintList()

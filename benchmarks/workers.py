@@ -1,14 +1,13 @@
 """The time to a proof on one worker and on two, their start included. It needs an idle machine."""
 
 from functools import partial
-from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job, Record
 from benchmarks.harness.tables import Row, grouped, print_table
 from benchmarks.solvers import gaoc
-from benchmarks.suite import FOLDER_HELP, every_model
+from benchmarks.suite import builders
 
 # The longest proofs of the other benchmarks, and larger sizes of two kinds
 MODELS = (
@@ -44,13 +43,13 @@ def by_model(runs: list[Record]) -> Row:
 
 def main() -> None:
     parser = runner.parser(__doc__, side_by_side=1)
+    runner.add_folder(parser)
     add = parser.add_argument
-    add("folder", type=Path, help=FOLDER_HELP)
     add("--models", nargs="+", default=MODELS, help="their names, as in benchmarks/suite.py")
     add("--cap", type=float, default=60, help="seconds for each run")
     add("--workers", type=int, default=2, help="to compare with one")
     flags = parser.parse_args()
-    models = every_model(flags.folder)
+    models = builders(flags.models, flags.folder)
     jobs = [
         Job.capped(
             {"model": name, "workers": workers},
@@ -58,7 +57,7 @@ def main() -> None:
             partial(gaoc.solve, workers=workers),
             flags.cap,
         )
-        for name in flags.models
+        for name in models
         for workers in (1, flags.workers)
     ]
     runs = [

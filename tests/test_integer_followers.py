@@ -12,6 +12,7 @@ import pytest
 from pyomo.gdp import Disjunction
 from pytest import approx
 
+from benchmarks.models.literature import example_of_mibs, yue_2, yue_3
 from benchmarks.solvers.check import report_point
 from examples import fortification
 from pyomo_gaoc import DualOf, ModelError, read_mibs, single_level, subproblem, write_mibs
@@ -27,44 +28,6 @@ def add_rows(block, *rows):
     block.rows = pyo.ConstraintList()
     for row in rows:
         block.rows.add(row)
-
-
-def example_of_mibs():
-    """-41 at (6, 5), as MibS publishes it."""
-    m = levels()
-    m.leader.x = x = pyo.Var(within=WHOLE, bounds=(0, 10))
-    m.follower.y = y = pyo.Var(within=WHOLE, bounds=(0, 5))
-    add_rows(m.leader, -3 * x + 2 * y <= 12, x + 2 * y <= 20)
-    add_rows(m.follower, 2 * x - y <= 7, -2 * x + 4 * y <= 16)
-    m.leader.cost = pyo.Objective(expr=-x - 7 * y)
-    m.follower.cost = pyo.Objective(expr=y)
-    return m
-
-
-def yue_2():
-    """-20, in the second example of Yue, Gao, Zeng & You (2019)."""
-    m = levels()
-    m.leader.x = x = pyo.Var(within=WHOLE)
-    m.follower.y = y = pyo.Var(within=WHOLE)
-    add_rows(m.leader, -2 * x + 3 * y <= 12, x + y <= 14)
-    add_rows(m.follower, -3 * x + y <= -3, 3 * x + y <= 30)
-    m.leader.cost = pyo.Objective(expr=-x - 2 * y)
-    m.follower.gain = pyo.Objective(expr=y, sense=pyo.maximize)
-    return m
-
-
-def yue_3():
-    """Their third example, whose infimum of -243.5 no point attains."""
-    m = levels()
-    m.leader.x = x = pyo.Var(bounds=(0, None))
-    m.leader.n = n = pyo.Var(within=WHOLE)
-    m.follower.y = y = pyo.Var(bounds=(0, None))
-    m.follower.k = k = pyo.Var(within=WHOLE)
-    add_rows(m.leader, 7 * x + 5 * n + 7 * k <= 62, 6 * x + 9 * n + 10 * y + 2 * k <= 117)
-    add_rows(m.follower, 8 * x + 2 * y + 8 * k <= 53, 9 * x + 2 * y + k <= 28)
-    m.leader.cost = pyo.Objective(expr=20 * x - 38 * n + y + 42 * k)
-    m.follower.gain = pyo.Objective(expr=39 * y + 27 * k, sense=pyo.maximize)
-    return m
 
 
 def knapsack_interdiction(items, seed=0, knapsacks=1):

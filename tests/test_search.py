@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from benchmarks.applications import interdiction_model, min_cut
+from benchmarks.applications import min_cut
+from benchmarks.models.attacks import flow_interdiction
 from pyomo_gaoc.follower.linear import LinearFollowers, _Group
 from pyomo_gaoc.numerics.effort import Effort
 from pyomo_gaoc.proof import frontier
@@ -101,10 +102,10 @@ def test_leader_rows_that_few_bases_meet():
 
 @pytest.mark.parametrize("seed", [1, 3])
 def test_the_search_reaches_the_optimum_of_a_network_too_large_to_enumerate(seed):
-    exact = min_cut.build(interdiction_model(250, seed=seed))
+    exact = min_cut.build(flow_interdiction(seed, arcs=250))
     pyo.SolverFactory("highs").solve(exact)
     optimum = pyo.value(exact.leader.throughput)
-    model = interdiction_model(250, seed=seed)
+    model = flow_interdiction(seed, arcs=250)
     results = solve(model, prove=False, target=optimum + 0.5, max_individuals=1000)
     assert results.solver.objective == approx(optimum)
 

@@ -1,5 +1,1 @@
-"""Models from applications, and their benchmark."""
-
-from benchmarks.applications.models import interdiction_model, market_model, toll_model
-
-__all__ = ["interdiction_model", "market_model", "toll_model"]
+"""The benchmark of the models in `benchmarks.models`, and the rivals that suit only those."""

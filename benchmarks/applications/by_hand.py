@@ -3,6 +3,7 @@
 import pyomo.environ as pyo
 
 from benchmarks.harness.job import GRACE, Report, measured
+from benchmarks.models.markets import separate_hours
 from benchmarks.solvers import dual, gaoc
 
 LARGEST_PRICE = 1000  # of a unit of demand: the dearest route's cost. It is a guess.
@@ -25,7 +26,7 @@ def fixed_prices(model: pyo.ConcreteModel, report: Report, time_limit: float) ->
 
 
 def hour_by_hour(whole: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
-    models = [whole.rebuild(hours=[hour]) for hour in whole.market]
+    models = [separate_hours(whole.seed, hours=[hour]) for hour in whole.market]
     solver = pyo.SolverFactory("gaoc")
     with measured(report, kill_after=time_limit + GRACE):
         runs = [solver.solve(model, time_limit=time_limit).solver for model in models]

@@ -1,9 +1,10 @@
 """The runs on each instance of each case, judged against its reference value."""
 
 import math
+from argparse import Namespace
 from typing import NamedTuple
 
-from benchmarks.applications.cases import Case
+from benchmarks.case import Builder, Case
 from benchmarks.harness.job import Record
 from benchmarks.harness.measures import best_verified, judged
 from benchmarks.harness.tables import grouped
@@ -14,7 +15,8 @@ NEAR = 1e-3  # relative: a best known value counts as reached by one this close 
 class Contest(NamedTuple):
     case: Case
     seed: int  # of the instance
-    reference: float | None  # the table's value at seed 1, else the best verified one of any run
+    build: Builder
+    reference: float | None  # the case's value at seed 1, else the best verified one of any run
     own: list[Record]  # gaoc's runs, by solver seed; only the first has no target
     rivals: list[Record]
     plain_form: Record | None  # gaoc's first run on the case that this one is the same as
@@ -25,11 +27,11 @@ class Contest(NamedTuple):
         return min(self.rivals, key=_rank, default=None)
 
 
-def contests(cases: list[Case], seeds: list[int], records: list[Record]) -> list[Contest]:
+def contests(cases: list[Case], flags: Namespace, records: list[Record]) -> list[Contest]:
     runs = grouped(records, "case", "instance_seed")
     found = []
     for case in cases:
-        for seed in case.seeds(seeds):
+        for seed in flags.seeds if case.is_drawn else [1]:
             here = runs.get((case.name, seed), [])
             plain = runs.get((case.same_as, seed), [])
             reference = case.value if seed == 1 else None
@@ -38,7 +40,8 @@ def contests(cases: list[Case], seeds: list[int], records: list[Record]) -> list
             own = [judged(run, reference) for run in _own_runs(here)]
             rivals = [judged(run, reference) for run in here + plain if run["solver"] != "gaoc"]
             plain_form = next((judged(run, reference) for run in _own_runs(plain)), None)
-            found.append(Contest(case, seed, reference, own, rivals, plain_form))
+            build = case.builder(flags.folder, seed)
+            found.append(Contest(case, seed, build, reference, own, rivals, plain_form))
     return found
 
 

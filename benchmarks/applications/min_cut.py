@@ -6,7 +6,7 @@ from benchmarks.harness.job import GRACE, Report, measured
 
 
 def build(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
-    """Replace the follower of `interdiction_model` by its dual."""
+    """Replace the follower of `flow_interdiction` by its dual."""
     cut = model.leader.cut
     arcs = list(model.follower.flow)
     for variable in model.component_data_objects(pyo.Var):

@@ -1,32 +1,35 @@
-"""The tables of the application models, losses included."""
+"""The tables of the application models, losses included. Slashes part a cell's instance seeds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+
+import pyomo.environ as pyo
 
 from benchmarks.applications.contests import NEAR, Contest
-from benchmarks.harness.bounds import beside_scip
+from benchmarks.case import Case, Status
 from benchmarks.harness.job import Record
 from benchmarks.harness.measures import capped_mean, gap, seconds_to_reach, value
-from benchmarks.harness.tables import Row, count, exactly, outcome, percent, print_table
+from benchmarks.harness.tables import Row, count, exactly, outcome, print_table
+from pyomo_gaoc import ModelError
 
-# A run keeps pace if it takes at most FACTOR times the best rival's seconds, plus ALLOWANCE.
-FACTOR = 2
-ALLOWANCE = 1
-PACE = f"Within {FACTOR} times that, plus {ALLOWANCE} s"
+PRODUCTS = "-products"  # ends the name of a grid whose lines are written with switches
+
+
+def print_refusals(cases: list[Case]) -> None:
+    print_table("Refused", ({"Model": case.name, "Message": _refusal(case)} for case in cases))
 
 
 def print_tables(contests: list[Contest], every_run: bool) -> None:
-    def of_kind(kind: str) -> list[Contest]:
-        return [contest for contest in contests if contest.own and contest.case.kind == kind]
+    contests = [contest for contest in contests if contest.own]
+    products = [each for each in contests if each.case.name.endswith(PRODUCTS)]
+    plain = [each for each in contests if not each.case.name.endswith(PRODUCTS)]
+    proved = [each for each in plain if each.case.status is Status.PROVED]
+    best_known = [each for each in plain if each.case.status is Status.BEST_KNOWN]
 
-    print_table(
-        "Cases with a proved value: geometric means, where a run with no proof counts as its cap",
-        totals(of_kind("proved")),
-    )
-    print_table("Seconds to a proof", map(proved_case, of_kind("proved")))
-    print_table("Cases with a best known value", map(best_known_case, of_kind("best_known")))
-    print_table("A grid's lines as products, and as big-Ms", map(two_forms, of_kind("products")))
-    print_table("Generated models", map(generated_case, of_kind("generated")))
+    print_table("Models with a proved value: totals", totals(proved))
+    print_table("Seconds to a proof, or how the run ended", map(proved_case, _by_case(proved)))
+    print_table("Models with a best known value", map(best_known_case, _by_case(best_known)))
+    print_table("A grid's lines as products, and as big-Ms", map(two_forms, products))
     runs = [run for contest in contests for run in contest.own + contest.rivals]
     runs = list({str(run["label"]): run for run in runs}.values())  # two forms share their rivals
     lists = {
@@ -40,98 +43,108 @@ def print_tables(contests: list[Contest], every_run: bool) -> None:
 
 
 def totals(contests: list[Contest]) -> Iterator[Row]:
+    """A race is an instance that a rival proves. The lead is a geometric mean over those."""
     seeds = sorted({contest.seed for contest in contests})
     groups = {f"seed {seed}": [one for one in contests if one.seed == seed] for seed in seeds}
     if len(groups) > 1:
         groups["all"] = contests
     for title, group in groups.items():
         rivalled = [contest for contest in group if contest.rivals]
-        lead = None
-        if rivalled:
-            own = capped_mean((contest.own[0] for contest in rivalled), "proof")
-            lead = capped_mean((contest.best_rival for contest in rivalled), "proof") / own
+        races = [contest for contest in rivalled if _is_proved(contest.best_rival)]
         yield {
             "Instances": title,
-            "Proved": count(contest.own[0]["proof"] < math.inf for contest in group),
-            "By some rival": count(one.best_rival["proof"] < math.inf for one in rivalled),
-            "Keeps pace with the best": count(map(_keeps_pace, rivalled)),
-            "Times ahead of the best": lead,
+            "Proved": count(_is_proved(contest.own[0]) for contest in group),
+            "Of those with a rival": count(_is_proved(contest.own[0]) for contest in rivalled),
+            "Races": len(races),
+            "Lost": sum(_lead([race]) < 1 for race in races),
+            "Times ahead": _lead(races) if races else None,
         }
 
 
-def proved_case(contest: Contest) -> Row:
-    own = contest.own[0]
-    rival = contest.best_rival
-    has_proof = rival is not None and rival["proof"] < math.inf
-    return _heading(contest) | {
-        "gaoc": _ending(own),
-        "Best rival": rival["solver"] if has_proof else None,
-        "Its time": rival and _ending(rival),
-        PACE: rival and _keeps_pace(contest),
-        "Times ahead": rival and capped_mean([rival], "proof") / capped_mean([own], "proof"),
-    }
+def proved_case(seeds: list[Contest]) -> Row:
+    leads = (
+        _lead([each]) if each.rivals and _is_proved(each.best_rival) else None for each in seeds
+    )
+    return _heading(seeds) | _endings(seeds) | {"Times ahead": _joined(map(_figure, leads))}
 
 
-def best_known_case(contest: Contest) -> Row:
-    own = contest.own[0]
-    rival = contest.best_rival
-    times = [_seconds_to_near(run) for run in contest.own]
-    return _heading(contest) | {
-        f"Seeds within {NEAR:.1%}": count(time < math.inf for time in times),
-        "Slowest, s": max(times),
-        "First point, s": own["history"][0][0] if own["history"] else None,
-        "Value": exactly(value(own)),
-        "Gap": percent(gap(own)),
-        "Proof, s": own["proof"],
-        "Best rival": rival and rival["solver"],
-        "Its value": rival and exactly(value(rival)),
-        "Its seconds": rival and rival["seconds"],
-        "Its gap": rival and percent(gap(rival)),
-        "Its proof, s": rival and rival["proof"],
-    }
+def best_known_case(seeds: list[Contest]) -> Row:
+    times = [
+        _seconds_to_near(run) for each in seeds for run in each.own if each.reference is not None
+    ]
+    near = {f"Runs within {NEAR:.1%}": count(time < math.inf for time in times)}
+    return _heading(seeds) | _endings(seeds) | near
 
 
 def two_forms(contest: Contest) -> Row:
-    row = _heading(contest)
-    for form, run in (("Products", contest.own[0]), ("Big-M", contest.plain_form)):
-        row[f"{form}: value"] = run and exactly(value(run))
-        row[f"{form}: reached, s"] = run and _seconds_to_near(run)
-        row[f"{form}: proof, s"] = run and run["proof"]
-    return row
-
-
-def generated_case(contest: Contest) -> Row:
-    rivals = {run["solver"]: run for run in contest.rivals}
-    row = {"Case": contest.case.name} | beside_scip(contest.own[0], rivals.get("scip"))
-    return row | {"Min-cut MIP's proof, s": rivals.get("min-cut", {}).get("proof")}
-
-
-def details(run: Record) -> Row:
-    row = {"Case": run["case"], "Seed": run["instance_seed"], "Solver's seed": run.get("seed")}
-    return row | outcome(run) | {"Cap, s": run["cap"], "Reference": exactly(run["optimum"])}
-
-
-def _heading(contest: Contest) -> Row:
-    return {
-        "Case": contest.case.name,
-        "Seed": contest.seed,
-        "Reference": exactly(contest.reference),
+    forms = {"Products": contest.own[0], "Big-M": contest.plain_form}
+    return {"Model": contest.case.name} | {
+        form: run and _ending(run) for form, run in forms.items()
     }
 
 
-def _ending(run: Record) -> float | str:
-    if run["proof"] < math.inf:
-        return run["proof"]
+def details(run: Record) -> Row:
+    row = {"Model": run["case"], "Seed": run["instance_seed"], "Solver's seed": run.get("seed")}
+    return row | outcome(run) | {"Cap, s": run["cap"], "Reference": exactly(run["optimum"])}
+
+
+def _by_case(contests: list[Contest]) -> Iterator[list[Contest]]:
+    for name in dict.fromkeys(contest.case.name for contest in contests):
+        yield [contest for contest in contests if contest.case.name == name]
+
+
+def _heading(seeds: list[Contest]) -> Row:
+    return {"Model": seeds[0].case.name, "What it is": seeds[0].case.about}
+
+
+def _endings(seeds: list[Contest]) -> Row:
+    rivals = [contest.best_rival for contest in seeds if contest.rivals]
+    return {
+        "gaoc": _joined(_ending(contest.own[0]) for contest in seeds),
+        "Best rival": ", ".join(dict.fromkeys(run["solver"] for run in rivals)) or None,
+        "Its run": _joined(map(_ending, rivals)) or None,
+    }
+
+
+def _ending(run: Record) -> str:
+    """Return the seconds to a proof; or else those to the reference, and the gap that was left."""
     if run["wrong"] or run["status"] == "error":
         return "wrong" if run["wrong"] else "error"
-    remaining = percent(gap(run))
-    return f"open at {run['cap']:.3g}" + (f", gap {remaining}" if remaining else "")
+    if _is_proved(run):
+        return ("infeasible in " if run["status"] == "infeasible" else "") + _figure(run["proof"])
+    if value(run) is None or run["optimum"] is None:
+        return "no point"
+    seconds = _seconds_to_near(run)
+    if seconds == math.inf:
+        return f"{_figure(100 * abs(value(run) / run['optimum'] - 1))}% short"
+    left = f", gap {_figure(100 * gap(run))}%" if gap(run) < math.inf else ""
+    return f"found in {_figure(seconds)}{left}"
 
 
-def _keeps_pace(contest: Contest) -> bool:
-    seconds = contest.own[0]["proof"]
-    return seconds < math.inf and seconds <= FACTOR * contest.best_rival["proof"] + ALLOWANCE
+def _refusal(case: Case) -> str:
+    try:
+        pyo.SolverFactory("gaoc").solve(case.build())
+    except ModelError as error:
+        return str(error)
+    return "It was not refused."
+
+
+def _is_proved(run: Record) -> bool:
+    return run["proof"] < math.inf
+
+
+def _lead(races: list[Contest]) -> float:
+    own = capped_mean((race.own[0] for race in races), "proof")
+    return capped_mean((race.best_rival for race in races), "proof") / own
 
 
 def _seconds_to_near(run: Record) -> float:
-    return math.inf if run["optimum"] is None else seconds_to_reach(run, run["optimum"], NEAR)
+    return seconds_to_reach(run, run["optimum"], NEAR)
+
+
+def _figure(number: float | None) -> str:
+    return "-" if number is None else f"{float(f'{number:.2g}'):g}"
+
+
+def _joined(cells: Iterable[str]) -> str:
+    return " / ".join(cells)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -44,3 +45,9 @@ def measured(report: Report, kill_after: float) -> Iterator[None]:
 
 def peak_megabytes(usage: resource.struct_rusage) -> float:
     return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def resident_megabytes() -> float:
+    """Return the memory that this process holds now, or 0 on a system that does not tell."""
+    pages = Path("/proc/self/statm")
+    return int(pages.read_text().split()[1]) * resource.getpagesize() / 1e6 if pages.exists() else 0

@@ -19,9 +19,9 @@ from resource import struct_rusage
 from typing import IO, Any
 
 import highspy
-import psutil
 
-from benchmarks.harness.job import Job, Record, peak_megabytes
+from benchmarks.case import Case, at_hand
+from benchmarks.harness.job import Job, Record, peak_megabytes, resident_megabytes
 from benchmarks.solvers import gaoc
 from benchmarks.solvers.parts import leaders_objective
 
@@ -51,6 +51,35 @@ def parser(
 def add_caps(flags: argparse.ArgumentParser, cap: float) -> None:
     flags.add_argument("--cap", type=float, default=cap, help="seconds for each run")
     flags.add_argument("--rival-cap", type=float, help="another cap for every solver but gaoc")
+
+
+def add_folder(flags: argparse.ArgumentParser) -> None:
+    flags.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=ROOT / "benchmarks/data",
+        help="holds the public files, at any depth",
+    )
+
+
+def add_choice_of_cases(flags: argparse.ArgumentParser) -> None:
+    add_folder(flags)
+    flags.add_argument("--only", nargs="+", default=["*"], help="patterns of names, as 'grid-*'")
+    flags.add_argument("--skip", nargs="+", default=[], help="patterns of names to leave out")
+
+
+def chosen_cases(cases: Iterable[Case], flags: argparse.Namespace) -> list[Case]:
+    """Return those that the flags ask for and whose data are there, or exit if there is none."""
+    named = {case.name: case for case in cases}
+    skipped = matching(named, flags.skip)
+    wanted = [named[name] for name in matching(named, flags.only) if name not in skipped]
+    if not wanted:
+        sys.exit(f"No model is chosen. Their names are {', '.join(named)}.")
+    found = at_hand(wanted, flags.folder)
+    if not found:
+        sys.exit()
+    return found
 
 
 def cap_of(solver: str, flags: argparse.Namespace) -> float:
@@ -133,7 +162,7 @@ def _keep_highs_to_one_thread() -> None:
 
 def _fork(job: Job, reports: IO[str]) -> int:
     sys.stdout.flush()
-    resident = psutil.Process().memory_info().rss
+    resident = resident_megabytes()
     if pid := os.fork():
         return pid
 
@@ -144,7 +173,7 @@ def _fork(job: Job, reports: IO[str]) -> int:
         os.setpgid(0, 0)  # so that whatever the job starts can be ended with it
         os.dup2(2, 1)  # standard output is for the tables alone
         # A child is not charged for its parent's libraries, as a fresh process would be.
-        report(uncharged=(resident - psutil.Process().memory_info().rss) / 1e6)
+        report(uncharged=resident - resident_megabytes())
         model = job.build()
         report(sense=int(leaders_objective(model).sense))
         job.solve(model, report)

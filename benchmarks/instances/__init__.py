@@ -1,0 +1,1 @@
+"""Public instances, each read from the file that its source publishes, with their known values."""
