@@ -211,11 +211,6 @@ class Structure:
         """Whether the leader cares for y only to raise a weighted sum of the parts' costs."""
         return self.opposition is not None
 
-    @cached_property
-    def ties_matter(self) -> bool:
-        """Whether the leader could gain by a choice at fixed links."""
-        return not (self.only_payments_matter and self.linking.all())
-
     # The links between them
 
     @cached_property

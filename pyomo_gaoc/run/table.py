@@ -47,7 +47,6 @@ from ..reductions.magnification import magnified
 from ..reductions.opposition import opposition
 from ..search.alternation import Alternation
 from ..search.answer_walk import AnswerWalk
-from ..search.best_tie import BestTie
 from ..search.crossings import CrossCosts, CrossRows, SwapTies
 from ..search.cutting_off import CutOffAnswers
 from ..search.first_point import FirstPoint
@@ -133,7 +132,6 @@ TABLE = Plan(
         Entry("cross rows", CrossRows, CONTINUOUS, S.free_x_in_rows),
         Entry("cross costs", CrossCosts, CONTINUOUS, S.free_x_in_costs),
         Entry("swap ties", SwapTies, CONTINUOUS, S.leader_moves_multipliers),
-        Entry("best tie", BestTie, INTEGER, S.ties_matter),
     ),
     # Mutations. Each gets work in proportion to its recent successes.
     jumps=(
