@@ -1,8 +1,26 @@
-"""Fixtures that several test files share."""
+"""The order of the tests, and the fixtures that several files share."""
 
 import pyscipopt
 import pytest
 from pytest import approx
+
+from pyomo_gaoc.backends.compiled import loading
+
+# Some test of each of these waits for the kernels, so the others run while those are compiled.
+NEED_KERNELS = (
+    *("benchmark_models", "binary_leaders", "compiling", "differential", "docs", "evaluators"),
+    *("integer_followers", "integer_programs", "mip", "options", "paper", "plugin", "robustness"),
+    *("search", "shortcuts", "supervision", "tableau", "workers"),
+)
+
+
+def pytest_sessionstart(session):
+    if not hasattr(session.config, "workerinput"):
+        loading._Loader().advance()
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") in NEED_KERNELS)
 
 
 @pytest.fixture

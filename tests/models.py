@@ -50,7 +50,7 @@ def evaluator_of(conditions, vouched=False):
 
 def reference(*shape):
     """A random instance and its optimum, or its best known value."""
-    value = BEST_KNOWN_ON_HARD if shape == HARD else REFERENCE[shape].value
+    value = BEST_KNOWN_ON_HARD if shape == HARD else REFERENCE[shape]
     return random_model(*shape), value
 
 

@@ -13,8 +13,9 @@ from tests.random_models import FAMILIES, build_model, describe, generate
 
 PROOFS = ("optimal", "infeasible", "unbounded")
 WITH_A_MARGIN = 2e-3  # the margin, times the steepest that these leaders get
-DRAWS = [("mixed", seed) for seed in range(120)]
-DRAWS += [(family, seed) for family in FAMILIES if family != "mixed" for seed in range(12)]
+# A sample, of which tests/long_run.py solves the whole
+DRAWS = [("mixed", seed) for seed in range(60)]
+DRAWS += [(family, seed) for family in FAMILIES if family != "mixed" for seed in range(6)]
 
 
 class Claim(NamedTuple):
@@ -102,7 +103,7 @@ def test_the_solver_agrees_with_the_oracle(family, seed):
 
 @pytest.mark.parametrize("forcing", FORCINGS)
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_so_does_each_part_that_only_a_hard_model_meets(seed, family, forcing):
     with FORCINGS[forcing]():
         test_the_solver_agrees_with_the_oracle(family, seed)

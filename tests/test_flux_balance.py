@@ -80,6 +80,7 @@ def test_a_trace_that_cannot_be_made_is_infeasible(seed, unlimited, least_growth
     assert ending(solve(model(matrix, bounds, least_growth))) == "infeasible"
 
 
+@pytest.mark.long_run
 @pytest.mark.parametrize(("unlimited", "least_growth"), [(1e6, 1e-6), (1e6, 1e-4), (1e9, 0.1)])
 def test_a_trace_beyond_double_precision_is_never_part_of_a_proof(unlimited, least_growth):
     doubts = 0

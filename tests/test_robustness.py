@@ -168,6 +168,7 @@ def test_an_exception_leaves_the_model_as_it_was(monkeypatch):
     assert (snapshot(m), m.leader.x.value, m.follower.y.value) == (before, 1.25, None)
 
 
+@pytest.mark.long_run
 def test_a_thousand_solves_leak_nothing():
     models = [bard()] * 17 + [bard(lambda x, y: x**2 - y)] * 2 + [bard(lambda x, y: x**4 - y)]
     process = psutil.Process()

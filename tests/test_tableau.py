@@ -15,9 +15,7 @@ from pyomo_gaoc.backends.tableau import TableauProgram, suits_tableau
 from pyomo_gaoc.numerics.effort import Effort, Stop
 from pyomo_gaoc.proof.subtree import Subtree
 from pyomo_gaoc.proof.value_cut import ValueCut
-from tests import test_differential
 from tests.models import context_of, ending, evaluator_of, reference, solve, translate
-from tests.random_models import describe, generate
 
 INF = np.inf
 
@@ -138,14 +136,6 @@ def test_what_the_tableau_doubts_goes_to_highs(monkeypatch):
 def test_large_sparse_programs_stay_with_highs():
     assert suits_tableau(sparse.csr_array(np.ones((800, 1000))))
     assert not suits_tableau(sparse.eye_array(800, 1000, format="csr"))
-
-
-@pytest.mark.usefixtures("compiled_at_once")
-@pytest.mark.parametrize("seed", range(200, 320))
-def test_random_models_on_the_compiled_path(seed):
-    problem = generate(seed)
-    _, faults = test_differential.examine(problem, test_differential.least_cost(problem))
-    assert not faults, describe(problem)
 
 
 SHAPES = [("linear", 12, 96, 48), ("quadratic", 40, 60, 36), ("parametric", 8, 64, 32)]

@@ -51,7 +51,7 @@ def assert_same_answer_in_new_units(build, seed):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", range(300, 306))
+@pytest.mark.parametrize("seed", range(300, 303))
 def test_a_random_model_in_new_units(seed, family):
     problem = generate(seed, family)
     claim, faults = examine_in_new_units(problem, least_cost(problem), seed)

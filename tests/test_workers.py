@@ -209,8 +209,8 @@ def test_a_worker_is_told_the_work_that_the_run_has_done():
 
 def test_the_budget_of_individuals_is_shared():
     with mock.patch.multiple(workers, **SHORT_TASKS), ThreadPoolExecutor(2) as executor:
-        results = solve(reference(*HARD)[0], executor=executor, workers=3, max_individuals=100)
-    assert (results.solver.stop_reason, results.solver.individuals) == ("budget", 100)
+        results = solve(reference(*HARD)[0], executor=executor, workers=3, max_individuals=40)
+    assert (results.solver.stop_reason, results.solver.individuals) == ("budget", 40)
 
 
 def test_an_easy_model_starts_no_worker(monkeypatch):

@@ -77,7 +77,7 @@ def optima(exact_records: Iterable[Record]) -> dict[tuple[str, int], float | Non
     """By instance and seed: the reference value, or else the best verified one of any solver."""
     groups = grouped(exact_records, "instance", "instance_seed")
     best = {key: best_verified(runs) for key, runs in groups.items()}
-    return best | {(name(shape), 1): known.value for shape, known in REFERENCE.items()}
+    return best | {(name(shape), 1): known for shape, known in REFERENCE.items()}
 
 
 def name(shape: tuple[str, int, int, int]) -> str:
