@@ -1,14 +1,16 @@
 """A named model with its known value, and the public file that it may need."""
 
-import importlib.util
 import sys
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import pyomo.environ as pyo
+
+INSTALL_EXTRA = 'Run pip install ".[benchmarks]".'
 
 Builder = Callable[[], pyo.ConcreteModel]
 
@@ -24,16 +26,22 @@ class Status(Enum):
 
 class PublicFile(NamedTuple):
     pattern: str  # of the end of its path, as its source publishes it
-    source: str  # where to get it
-    package: str | None = None  # that ships it; if none does, it is under the folder of data
+    source: str | None = None  # where to get it, unless the package ships it
+    package: str | None = None  # of the benchmarks extra, which ships it or reads it
 
     def find(self, folder: Path) -> Path | None:
-        if self.package:
-            installed = importlib.util.find_spec(self.package)
-            if installed is None:
-                return None
-            folder = Path(installed.origin).parent
+        if self.source is None:
+            folder = Path(find_spec(self.package).origin).parent
         return min(folder.resolve().rglob(self.pattern), default=None)
+
+    def remedy(self, folder: Path) -> str | None:
+        """Say how to get it, or return None if it can be read."""
+        remedies = []
+        if self.source and not self.find(folder):
+            remedies.append(f"Put the files of {self.source} anywhere under {folder}.")
+        if self.package and not find_spec(self.package):
+            remedies.append(INSTALL_EXTRA)
+        return " ".join(remedies) or None
 
 
 class Case(NamedTuple):
@@ -60,16 +68,17 @@ def at_hand(cases: Iterable[Case], folder: Path) -> list[Case]:
     found = []
     missing: dict[str, list[str]] = {}
     for case in cases:
-        if case.file is None or case.file.find(folder):
-            found.append(case)
-        elif case.file.package:
-            missing.setdefault(f"Run {case.file.source}.", []).append(case.name)
-        else:
-            remedy = f"Put the files of {case.file.source} anywhere under {folder}."
+        if remedy := case.file and case.file.remedy(folder):
             missing.setdefault(remedy, []).append(case.name)
+        else:
+            found.append(case)
     for remedy, names in missing.items():
-        print(f"Skipped, for lack of data: {_some_of(names)}. {remedy}", file=sys.stderr)
+        say_skipped(_some_of(names), remedy)
     return found
+
+
+def say_skipped(what: str, remedy: str = INSTALL_EXTRA) -> None:
+    print(f"Skipped: {what}. {remedy}", file=sys.stderr)
 
 
 def _some_of(names: list[str], most: int = 6) -> str:

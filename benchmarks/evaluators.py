@@ -4,13 +4,13 @@ from functools import partial
 
 import pyomo.environ as pyo
 
+from benchmarks.case import say_skipped
 from benchmarks.families import random_model
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job
 from benchmarks.harness.measures import name, rate
 from benchmarks.harness.tables import grouped, print_table
-from benchmarks.solvers import gaoc
-from benchmarks.solvers.relaxed import nonlinear_solver
+from benchmarks.solvers import gaoc, relaxed
 
 # On smaller sizes the search soon meets little but cached bases, which are not evaluations.
 SHAPES = [
@@ -37,6 +37,11 @@ def main() -> None:
     flags = parser.parse_args()
     # Loading Ipopt is paid once in a process, and would swamp the rate of so short a run.
     pyo.SolverFactory("gaoc").solve(build("nonlinear", 2, 4, 2))
+    cloning = {"linear": "highs", "quadratic": "highs"}
+    if relaxed.is_available():
+        cloning["nonlinear"] = relaxed.nonlinear_solver()
+    else:
+        say_skipped("the nonlinear leaders")
     jobs = [
         Job(
             {"instance": name(shape), "leader_solver": leader_solver},
@@ -44,7 +49,8 @@ def main() -> None:
             partial(gaoc.solve, prove=False, time_limit=flags.cap, leader_solver=leader_solver),
         )
         for shape in SHAPES
-        for leader_solver in (None, nonlinear_solver() if shape[0] == "nonlinear" else "highs")
+        if shape[0] in cloning
+        for leader_solver in (None, cloning[shape[0]])
     ]
     rows = []
     for instance, runs in grouped(runner.run("evaluators", jobs, flags), "instance").items():

@@ -25,7 +25,7 @@ def value_at(run: Record | None, seconds: float) -> str | None:
 
 def main() -> None:
     parser = runner.parser(__doc__, SOLVERS)
-    parser.add_argument("--limits", nargs="+", type=float, default=[10, 20, 60], help="seconds")
+    parser.add_argument("--limits", nargs="+", type=float, default=[10, 60], help="seconds")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns, as 'sparse*'")
     flags = parser.parse_args()
     # SCIP runs once: its incumbents tell what it held at the shorter limits.

@@ -76,7 +76,7 @@ def node_rate(shape: Shape, cap: float) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=8, help="seconds for each solve")
+    parser.add_argument("--cap", type=float, default=4, help="seconds for each solve")
     cap = parser.parse_args().cap
     with patch.object(loading, "WORK_BEFORE_COMPILING", math.inf):  # before they are ever loaded
         on_highs = [node_rate(shape, cap) for shape in SHAPES]

@@ -7,12 +7,12 @@ from functools import partial
 from benchmarks.applications.contests import NEAR, Contest, contests
 from benchmarks.applications.report import print_refusals, print_tables
 from benchmarks.applications.rivals import RIVAL_NAMES, RIVALS, rivals_of
-from benchmarks.case import Status
+from benchmarks.case import Status, say_skipped
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job
 from benchmarks.harness.measures import target
 from benchmarks.models import CASES
-from benchmarks.solvers import gaoc
+from benchmarks.solvers import gaoc, relaxed
 
 NAME = "applications"
 
@@ -66,6 +66,9 @@ def main() -> None:
     cases = [case for case in chosen if case.status is not Status.REFUSED]
     if not cases:
         return
+    if not relaxed.is_available() and any("relaxed" in rivals_of(case) for case in cases):
+        say_skipped("the rival that needs a local solver")
+        flags.solvers = [name for name in flags.solvers if name != "relaxed"]
 
     # Each stage takes its caps or its targets from the records of those before it.
     for stage in (first_runs, *(partial(rival_runs, n) for n in range(flags.rivals)), repeats):

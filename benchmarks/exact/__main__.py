@@ -57,8 +57,8 @@ def main() -> None:
     add("--sizes", nargs="+", type=shape, help="run these instead, each as in linear,20,160,80")
     add("--seeds", nargs="+", type=int, default=[1, 2], help="instance seeds")
     add("--every", type=int, default=1, help="run one of the paper's sizes in this many")
-    add("--big-m-every", type=int, default=1, help="the same, for HiGHS and PAO")
-    add("--big-m-seeds", nargs="+", type=int, default=[1, 2], help="seeds for HiGHS and PAO")
+    add("--big-m-every", type=int, default=5, help="the same, for HiGHS and PAO")
+    add("--big-m-seeds", nargs="+", type=int, default=[1], help="seeds for HiGHS and PAO")
     add("--pao-python", help="an interpreter that has PAO and highspy")
     add("--details", action="store_true", help="list every run")
     flags = parser.parse_args()
@@ -72,10 +72,10 @@ def main() -> None:
         ]
     )
     print_tables(contests, flags.details)
-    if shared(contests, "scip") and not flags.sizes:
+    if shared(contests, "scip") and not flags.sizes and runner.can_plot():
         from benchmarks.exact.plot import draw  # not before the jobs, whose memory would count it
 
-        draw(contests, flags.images / "performance-profile.png")
+        draw(contests, flags.results / "performance-profile.png")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ def draw(contests: list[Contest], path: Path) -> None:
         for axes, measure in zip(panels, GOALS, strict=True):
             _draw_profile(axes, shared(contests, *solvers), solvers, measure)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(present))
-    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 
 

@@ -14,13 +14,14 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from fnmatch import fnmatch
+from importlib.util import find_spec
 from pathlib import Path
 from resource import struct_rusage
 from typing import IO, Any
 
 import highspy
 
-from benchmarks.case import Case, at_hand
+from benchmarks.case import Case, at_hand, say_skipped
 from benchmarks.harness.job import Job, Record, peak_megabytes, resident_megabytes
 from benchmarks.solvers import gaoc
 from benchmarks.solvers.parts import leaders_objective
@@ -42,7 +43,6 @@ def parser(
     add("--minutes", type=float, default=math.inf, help="start no job after this long")
     add("--jobs", type=int, default=side_by_side, help="how many jobs run side by side")
     add("--results", type=Path, default=ROOT / "benchmarks/results", help="folder of the records")
-    add("--images", type=Path, default=ROOT / "docs/images", help="folder of the plots")
     if solvers:
         add("--solvers", nargs="+", choices=solvers, default=list(solvers), help="which to run")
     return flags
@@ -80,6 +80,13 @@ def chosen_cases(cases: Iterable[Case], flags: argparse.Namespace) -> list[Case]
     if not found:
         sys.exit()
     return found
+
+
+def can_plot() -> bool:
+    if find_spec("matplotlib") is None:
+        say_skipped("the plot")
+        return False
+    return True
 
 
 def cap_of(solver: str, flags: argparse.Namespace) -> float:

@@ -81,7 +81,7 @@ def _case(kind: str, size: int, number: int) -> Case:
         read_model,
         VALUES[kind, size, number],
         Status.BEST_KNOWN if (kind, size, number) in UNPROVED else Status.PROVED,
-        PublicFile(file, SOURCE),
+        PublicFile(file, SOURCE, package="rdata"),
     )
 
 

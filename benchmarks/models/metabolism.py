@@ -12,9 +12,8 @@ import pyomo.environ as pyo
 from benchmarks.case import Case, PublicFile, Status
 from benchmarks.writing import two_levels
 
-INSTALL = 'pip install ".[benchmarks]"'
-CORE = PublicFile("textbook.xml.gz", INSTALL, package="cobra")
-GENOME = PublicFile("iJO1366.xml.gz", INSTALL, package="cobra")
+CORE = PublicFile("textbook.xml.gz", package="cobra")
+GENOME = PublicFile("iJO1366.xml.gz", package="cobra")
 SUCCINATE = "R_EX_succ_e"
 LEAST_GROWTH = 0.1
 

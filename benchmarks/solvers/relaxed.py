@@ -1,6 +1,7 @@
 """For a nonconvex leader: a local solver, with each slack times its multiplier held ever lower."""
 
 import shutil
+from importlib.util import find_spec
 
 import pyomo.environ as pyo
 
@@ -10,6 +11,10 @@ from benchmarks.solvers.parts import variables_of
 from pyomo_gaoc import single_level
 
 LIMITS = (1, 1e-2, 1e-4, 1e-6, 1e-8)
+
+
+def is_available() -> bool:
+    return bool(shutil.which("ipopt") or find_spec("pyomo_pounce"))
 
 
 def nonlinear_solver() -> str:

@@ -110,9 +110,10 @@ def main() -> None:
         print_table(title, by_size(family, methods))
     print_table("Analysis of variance against GABB", variance_analysis(columns["linear"]))
 
-    from benchmarks.study.plots import draw  # not before the jobs, which would carry matplotlib
+    if runner.can_plot():
+        from benchmarks.study.plots import draw  # not before the jobs, whose memory would count it
 
-    draw(parameters, columns, flags.images / "study.png")
+        draw(parameters, columns, flags.results / "study.png")
 
 
 if __name__ == "__main__":

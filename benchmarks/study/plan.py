@@ -46,8 +46,6 @@ def _job(shape: Shape, group: int, seed: int, share: float, method: str, levels:
     solve = {
         "paper": partial(gaoc.solve, method="paper"),
         "feasible": feasible_start.solve,
-        "guided": partial(
-            gaoc.solve, target=target(REFERENCE[shape]), time_limit=GUIDED_LIMIT
-        ),
+        "guided": partial(gaoc.solve, target=target(REFERENCE[shape]), time_limit=GUIDED_LIMIT),
     }[method]
     return Job(label, partial(random_model, *shape), partial(solve, **options))

@@ -23,7 +23,6 @@ def draw(parameters: dict[tuple, Score], columns: dict[str, dict[str, Column]], 
     for axes, (family, methods) in zip(times, columns.items(), strict=True):
         _draw_times(axes, family, methods)
     figure.legend(*times[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 
 
