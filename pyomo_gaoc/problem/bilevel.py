@@ -9,7 +9,7 @@ from scipy import sparse
 from ..expressions.compact import Compact, Constraint
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse
-from ..numerics.entries import without_zeros
+from ..numerics.entries import row_of_entries, without_zeros
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,18 @@ class Rows:
     def after(self, matrix: Sparse) -> "Rows":
         """Return the same rows on t, where the columns are matrix @ t."""
         return Rows(self.matrix @ matrix, self.lower, self.upper)
+
+    def locks(self) -> tuple[Array, Array]:
+        """Mark the columns whose fall could break a row, and those whose rise could."""
+        matrix = self.matrix
+        row = row_of_entries(matrix)
+        has_lower = np.isfinite(self.lower)[row]
+        has_upper = np.isfinite(self.upper)[row]
+        locks_down = np.where(matrix.data > 0, has_lower, has_upper)
+        locks_up = np.where(matrix.data > 0, has_upper, has_lower)
+        is_down_locked = np.bincount(matrix.indices, locks_down, matrix.shape[1]) > 0
+        is_up_locked = np.bincount(matrix.indices, locks_up, matrix.shape[1]) > 0
+        return is_down_locked, is_up_locked
 
 
 @dataclass(frozen=True)

@@ -56,15 +56,7 @@ def hold_decided_bounds(problem: Bilevel) -> Holding | None:
 def _dominated(problem: Bilevel) -> Array:
     """Mark the bounds of y towards which the cost always falls, and no row objects."""
     followers = problem.followers
-    rows = followers.rows
-    matrix = rows.matrix
-    row = row_of_entries(matrix)
-    has_lower = np.isfinite(rows.lower)[row]
-    has_upper = np.isfinite(rows.upper)[row]
-    can_move = np.ones((problem.primal_count, 2), bool)
-    can_move[matrix.indices[np.where(matrix.data > 0, has_lower, has_upper)], LOWER] = False
-    can_move[matrix.indices[np.where(matrix.data > 0, has_upper, has_lower)], UPPER] = False
-    can_move = can_move[problem.y]
+    can_move = ~np.stack(followers.rows.locks(), axis=1)[problem.y]
     if can_move.any():
         least, most = row_ranges(followers.cost_slope, problem.lower, problem.upper)
         can_move[:, LOWER] &= followers.cost + least > FEASIBILITY
