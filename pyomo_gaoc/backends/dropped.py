@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..numerics.arrays import Array, Sparse
-from ..numerics.entries import largest_in_rows, row_of_entries
+from ..numerics.entries import largest_in_rows, row_of_entries, without_entries
 from ..numerics.tolerances import FEASIBILITY, ROUNDING, SMALLEST_KEPT, ZERO
 from .outcome import FAILED, Outcome
 
@@ -20,9 +20,8 @@ class DroppedEntries:
             return
         # What rounding has left of terms that cancel is no part of the model.
         largest = largest_in_rows(matrix, sizes)[row_of_entries(matrix)]
-        self._entries = matrix.copy()
-        self._entries.data *= is_dropped & (sizes > ROUNDING * largest)
-        self._entries.eliminate_zeros()
+        is_rounding = sizes <= ROUNDING * largest
+        self._entries = without_entries(matrix, ~is_dropped | is_rounding)
 
     def can_matter(self, lower: Array, upper: Array) -> bool:
         """Tell whether the dropped entries can move a row, within these bounds on the columns."""

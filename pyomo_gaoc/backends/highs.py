@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
+from ..numerics.entries import without_entries
 from ..numerics.tolerances import (
     CANCELLATION,
     FEASIBILITY,
@@ -206,9 +207,7 @@ class HighsProgram:
         """
         is_tiny = np.abs(rows.data) <= SMALLEST_KEPT
         if is_tiny.any():
-            rows = rows.copy()
-            rows.data[is_tiny] = 0.0
-            rows.eliminate_zeros()
+            rows = without_entries(rows, is_tiny)
         free = np.full(rows.shape[0], np.inf)
         entries = (rows.nnz, rows.indptr, rows.indices, rows.data)
         self._set(small_matrix_value=SMALLEST_KEPT)

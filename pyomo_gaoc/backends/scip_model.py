@@ -14,6 +14,7 @@ from scipy import sparse
 from ..expressions.function import Function
 from ..expressions.tape import Step, Tape
 from ..numerics.arrays import Array, Sparse
+from ..numerics.entries import without_zeros
 from ..numerics.intervals import Intervals, activities
 from ..numerics.tolerances import POLE_DISTANCE, ZERO
 from ..problem.bilevel import Rows
@@ -143,9 +144,9 @@ class ScipModel:
         if function.terms:
             _check_size(function)
             arguments = self._affine(function.arguments, function.offsets)
-            matrix = sparse.csr_array(function.arguments, copy=True)
-            matrix.eliminate_zeros()
-            least = activities(matrix, self._ranges).lower + function.offsets
+            least = (
+                activities(without_zeros(function.arguments), self._ranges).lower + function.offsets
+            )
             steps: list[Any] = []
             for step in function.tape:
                 _check_pole(step, function.tape, least)

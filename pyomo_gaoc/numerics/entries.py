@@ -16,6 +16,12 @@ def without_zeros(matrix: Sparse) -> Sparse:
     return matrix
 
 
+def without_entries(matrix: Sparse, is_dropped: Array) -> Sparse:
+    """Return a copy of the matrix without the marked entries, and without its zeros."""
+    entries = (np.where(is_dropped, 0.0, matrix.data), matrix.indices, matrix.indptr)
+    return without_zeros(sparse.csr_array(entries, shape=matrix.shape))
+
+
 def widened(matrix: Sparse, width: int) -> Sparse:
     """Return the matrix with empty columns added on the right."""
     matrix = sparse.csr_array(matrix)

@@ -8,12 +8,11 @@ the scaling. It is *noise*, and read as 0, if its term is also too small to matt
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ..expressions.compact import Compact
 from ..expressions.function import Function
 from ..numerics.arrays import Array, Sparse, zero_within
-from ..numerics.entries import largest_in_rows, row_of_entries, sum_in_rows
+from ..numerics.entries import largest_in_rows, row_of_entries, sum_in_rows, without_entries
 from ..numerics.tolerances import (
     CANCELLATION,
     DATA_NOISE,
@@ -85,7 +84,7 @@ def cleared_of_lone_noise(rows: Rows, row_sizes: Array, problem: Bilevel) -> Row
     extents[is_data | (np.isinf(extents) & (sizes <= DATA_NOISE))] = 0.0
     is_cleared = ~_has_continuous_data(rows, problem)
     is_cleared &= sum_in_rows(matrix, sizes * extents) < VERIFICATION * unit
-    kept = _without(matrix, is_cleared[row_of_entries(matrix)] & ~is_data)
+    kept = without_entries(matrix, is_cleared[row_of_entries(matrix)] & ~is_data)
     noise = SOLVER_NOISE * unit * is_cleared
     return Rows(kept, zero_within(rows.lower, noise), zero_within(rows.upper, noise))
 
@@ -204,7 +203,8 @@ class _Filter:
             is_doubted |= doubts.entries & (matrix.indices < problem.x_count)
             is_sum = np.diff(matrix.indptr) > 1  # the limit of one variable is a size that it takes
             has_dwarfed_limit = np.stack([doubts.lower, doubts.upper]) & is_sum
-        kept = _without(matrix, is_doubted & (self._terms(matrix, factors) <= self._sieve.in_rows))
+        is_small = self._terms(matrix, factors) <= self._sieve.in_rows
+        kept = without_entries(matrix, is_doubted & is_small)
         return Rows(kept, *self._limits(rows.lower, rows.upper, factors, has_dwarfed_limit))
 
     def _followers(self, followers: Followers) -> Followers:
@@ -220,7 +220,7 @@ class _Filter:
         return replace(
             followers,
             cost=followers.cost * ~self._is_slight(followers.cost, factors),
-            cost_slope=_without(slope, self._is_slight(slope.data, on_prices)),
+            cost_slope=without_entries(slope, self._is_slight(slope.data, on_prices)),
             rows=self._rows(followers.rows, self._factors.follower_rows),
             hessian=self._squares(followers.hessian, factors),
         )
@@ -258,7 +258,7 @@ class _Filter:
         second = hessian.indices
         has_square = hessian.diagonal() != 0
         is_noise = self._is_slight(hessian.data, factor * extents[first] * extents[second])
-        kept = _without(hessian, is_noise & ~(has_square[first] & has_square[second]))
+        kept = without_entries(hessian, is_noise & ~(has_square[first] & has_square[second]))
         return kept if kept.nnz else None
 
     def _squares(self, hessian: Sparse | None, factors: Array) -> Sparse | None:
@@ -277,7 +277,7 @@ class _Filter:
         slopes = np.abs(hessian.data) * extents[hessian.indices]
         is_telling |= has_no_cost & (slopes > VERIFICATION)
         is_curved = largest_in_rows(hessian, is_telling.astype(float)) > 0
-        kept = _without(hessian, ~(is_curved[row] & is_curved[hessian.indices]))
+        kept = without_entries(hessian, ~(is_curved[row] & is_curved[hessian.indices]))
         return kept if kept.nnz else None
 
     def _terms(self, matrix: Sparse, factors: Array) -> Array:
@@ -294,10 +294,3 @@ def _stated_sizes(matrix: Sparse, problem: Bilevel) -> Array:
     reach[problem.x_count :] = 1.0
     reach[reach == 0] = 1.0
     return np.abs(matrix.data) * reach[matrix.indices]
-
-
-def _without(matrix: Sparse, is_dropped: Array) -> Sparse:
-    entries = (matrix.data * ~is_dropped, matrix.indices, matrix.indptr)
-    kept = sparse.csr_array(entries, shape=matrix.shape, copy=True)
-    kept.eliminate_zeros()
-    return kept
