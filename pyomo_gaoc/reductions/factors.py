@@ -97,6 +97,11 @@ def fit_factors(problem: Bilevel, is_wary: bool = False) -> Factors:
     )
 
 
+def power_of_two(factors: Array) -> Array:
+    """Round each factor up to a power of two that is at least 1."""
+    return np.exp2(np.ceil(np.log2(factors.clip(min=1.0))))
+
+
 def _telling_function(constraint: Constraint) -> Function:
     """Return the body, but with no weights on its nonlinear terms if it defines a variable.
 

@@ -11,7 +11,7 @@ from ..numerics.arrays import Array
 from ..numerics.entries import largest_in_rows, sum_in_rows
 from ..numerics.lattice import least_step, row_steps
 from ..problem.bilevel import Bilevel, Rows
-from .factors import Factors
+from .factors import Factors, power_of_two
 
 COARSE_STEP = 2.0**-12  # it is clear of the tolerances as it stands
 LIFTED_SIZE = 2.0**7  # of the largest coefficient, where the step is finer than that
@@ -41,7 +41,7 @@ def _row_lifts(rows: Rows, problem: Bilevel) -> Array:
 
 
 def _cost_lifts(problem: Bilevel) -> Array:
-    """Return one for each follower. An error in a price would be lifted too, so those stay."""
+    """Return each follower's lift. One with prices gets none, or their errors would grow too."""
     followers = problem.followers
     is_integer = problem.is_integer[problem.y]
     largest = np.zeros(followers.count)
@@ -55,5 +55,4 @@ def _cost_lifts(problem: Bilevel) -> Array:
 
 def _lifts(largest: Array) -> Array:
     """Return the power of two that lifts each largest coefficient, or 1 where that is 0."""
-    wanted = LIFTED_SIZE / np.where(largest > 0, largest, LIFTED_SIZE)
-    return np.exp2(np.ceil(np.log2(wanted.clip(min=1.0))))
+    return power_of_two(LIFTED_SIZE / np.where(largest > 0, largest, LIFTED_SIZE))

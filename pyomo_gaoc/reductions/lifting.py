@@ -12,7 +12,7 @@ from ..numerics.arrays import Array
 from ..numerics.entries import row_of_entries, sum_in_rows
 from ..problem.bilevel import Bilevel
 from ..problem.sides import Sides
-from .factors import Factors
+from .factors import Factors, power_of_two
 from .propagation import propagated_bounds
 
 
@@ -43,14 +43,14 @@ def lifted(factors: Factors, scaled: Bilevel) -> Factors:
         return factors
     allowed = np.full(followers.count, np.inf)
     np.minimum.at(allowed, owner[largest > 0], LIFT.largest_term / largest[largest > 0])
-    lifts = _power_of_two(np.minimum(wanted, allowed))
+    lifts = power_of_two(np.minimum(wanted, allowed))
 
     # An error in x is an error in the costs, and would be lifted with them.
     shrinks = np.ones(len(factors.columns))
     slope = followers.cost_slope
     np.maximum.at(shrinks, slope.indices, lifts[owner[row_of_entries(slope)]])
     x = scaled.x
-    shrinks[x] = _power_of_two(np.minimum(shrinks[x], LIFT.least_price / _least_sizes(scaled)))
+    shrinks[x] = power_of_two(np.minimum(shrinks[x], LIFT.least_price / _least_sizes(scaled)))
     shrinks[scaled.integer] = 1.0
     return replace(
         factors, columns=factors.columns / shrinks, follower_costs=factors.follower_costs * lifts
@@ -138,8 +138,3 @@ def _least_sizes(scaled: Bilevel) -> Array:
 
 def _or_infinite(sizes: Array) -> Array:
     return np.where(sizes > 0, sizes, np.inf)
-
-
-def _power_of_two(factors: Array) -> Array:
-    """Round each factor up to a power of two that is at least 1."""
-    return np.exp2(np.ceil(np.log2(factors.clip(min=1.0))))

@@ -25,23 +25,23 @@ def scale(
 
     The factors are fitted to `telling`, which is the problem without its faint numbers.
     """
-    fitted = Scaling(problem, fit_factors(telling))
-    after_lift = fitted
+    scaling = Scaling(problem, fit_factors(telling))
+    used: list[object] = []
+
+    def correct(correction: object, factors: Factors) -> None:
+        nonlocal scaling
+        if factors is not scaling.factors:
+            scaling = Scaling(problem, factors)
+            used.append(correction)
+
     if lifted in corrections:
-        after_lift = fitted.for_factors(lifted(fitted.factors, fitted.reduced))
-    final = after_lift
+        correct(lifted, lifted(scaling.factors, scaling.reduced))
     if magnified in corrections:
-        factor = magnification(after_lift.of(telling))
-        final = after_lift.for_factors(magnified(after_lift.factors, factor, problem))
-    has_changed: dict[object, bool] = {
-        lifted: after_lift is not fitted,
-        magnified: final is not after_lift,
-    }
+        factor = magnification(scaling.of(telling))
+        correct(magnified, magnified(scaling.factors, factor, problem))
     if with_fine_steps_lifted in corrections:
-        coarse = final
-        final = coarse.for_factors(with_fine_steps_lifted(coarse.factors, coarse.reduced))
-        has_changed[with_fine_steps_lifted] = final is not coarse
-    return final, [correction for correction, is_used in has_changed.items() if is_used]
+        correct(with_fine_steps_lifted, with_fine_steps_lifted(scaling.factors, scaling.reduced))
+    return scaling, used
 
 
 class Scaling:
@@ -67,9 +67,6 @@ class Scaling:
             followers=self._followers(followers, self.columns[given.y]),
             dual_factor=given.dual_factor * row_duals[given.dual_rows] / self.columns[given.duals],
         )
-
-    def for_factors(self, factors: Factors) -> "Scaling":
-        return self if factors is self.factors else Scaling(self._given, factors)
 
     def of(self, problem: Bilevel) -> Bilevel:
         """Scale a problem that has the same rows and columns as the given one."""
