@@ -41,7 +41,7 @@ class Sides:
         self.multiplier_lower = np.zeros(len(self))
         self.multiplier_lower[self.of_equalities] = -np.inf
 
-        self.parts, self.source_part = _connected_parts(problem)
+        self.parts, self.source_part = connected_parts(problem)
         self.column_part = self.source_part[problem.y_sources]
         self.part = self.source_part[self.source]
         self.is_integer_part = np.zeros(self.parts, bool)
@@ -102,7 +102,7 @@ class Sides:
         return np.c_[self.on_x.toarray(), -self.limit]
 
 
-def _connected_parts(problem: Bilevel) -> tuple[int, Array]:
+def connected_parts(problem: Bilevel) -> tuple[int, Array]:
     """Return the number of parts, and each source's part. Those that have columns come first."""
     followers = problem.followers
     on_y = followers.rows.matrix[:, problem.y]

@@ -14,7 +14,7 @@ from ..numerics.effort import Effort
 from ..numerics.entries import row_of_entries, sum_in_rows
 from ..numerics.tolerances import ZERO
 from ..problem.bilevel import Bilevel
-from ..problem.sides import Sides
+from ..problem.sides import connected_parts
 from ..problem.solution import LOWER, UPPER, Solution, source_limits
 from .decided import Holding
 
@@ -70,5 +70,5 @@ def _constant_sources(problem: Bilevel) -> Array:
     stays = np.concatenate([column_stays, row_stays])
     if not followers.cost[~column_stays].any():
         return np.zeros(len(stays), bool)
-    part = Sides(problem).source_part
+    _, part = connected_parts(problem)
     return ~np.isin(part, part[stays])
