@@ -68,6 +68,15 @@ def simplex_work(matrix: Sparse, solves: int, pivots: int) -> float:
     return solves * per_solve + pivots * per_pivot
 
 
+def pivot_count(highs: highspy.Highs) -> int:
+    """Return the last run's number of pivots, or 0 if HiGHS has no valid count.
+
+    After a run that failed, its count is whatever the memory held.
+    """
+    status, count = highs.getInfoValue("simplex_iteration_count")
+    return max(count, 0) if status == highspy.HighsStatus.kOk else 0
+
+
 class HighsProgram:
     """The program min cost'w subject to lower <= (w, matrix @ w) <= upper, loaded in HiGHS."""
 
@@ -282,12 +291,7 @@ class HighsProgram:
         return FAILED
 
     def last_pivots(self) -> int:
-        """Return the last run's number of pivots, or 0 if HiGHS has no valid count.
-
-        After a run that failed, its count is whatever the memory held.
-        """
-        status, count = self._highs.getInfoValue("simplex_iteration_count")
-        return max(count, 0) if status == highspy.HighsStatus.kOk else 0
+        return pivot_count(self._highs)
 
     def _checked_solution(self, with_slopes: bool) -> Outcome:
         solution = self._highs.getSolution()

@@ -10,7 +10,7 @@ from scipy import sparse
 from ..numerics.arrays import Array, Sparse
 from ..numerics.effort import Effort
 from ..numerics.tolerances import MIP_FEASIBILITY, SMALLEST_KEPT, ZERO
-from .highs import simplex_work
+from .highs import pivot_count, simplex_work
 from .outcome import FAILED, INFEASIBLE, Outcome, Status
 
 SET_UP_IN_SOLVES = 30  # the work before the first node, as a number of hot solves
@@ -101,7 +101,5 @@ def _solved(
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
     if highspy.HighsStatus.kError not in statuses:
         highs.run()
-    status, pivots = highs.getInfoValue("simplex_iteration_count")
-    pivots = max(pivots, 0) if status == highspy.HighsStatus.kOk else 0
-    effort.spend(simplex_work(rows, SET_UP_IN_SOLVES, WORK_PER_PIVOT * pivots))
+    effort.spend(simplex_work(rows, SET_UP_IN_SOLVES, WORK_PER_PIVOT * pivot_count(highs)))
     return highs

@@ -24,7 +24,7 @@ MOST_PIVOTS_PER_VARIABLE = 20  # of one solve, over all its pauses
 def suits_tableau(matrix: Sparse, small_entries: int = SMALL_ENTRIES) -> bool:
     entries = matrix.shape[0] * matrix.shape[1]
     is_dense = entries <= MOST_ENTRIES and matrix.nnz >= LEAST_DENSITY * entries
-    if not (0 < entries <= small_entries or (entries > 0 and is_dense)):
+    if not entries or (entries > small_entries and not is_dense):
         return False
     sizes = np.abs(matrix.data[matrix.data != 0])
     return bool(((sizes >= SMALLEST_ENTRY) & (sizes <= LARGEST_ENTRY)).all())
@@ -95,12 +95,16 @@ class TableauProgram:
         while counters["pivots"] < last_pivot:
             counters["work_limit"] = counters["work"] + WORK_BETWEEN_CHECKS
             ending = self._kernels.solve(self._tableau, float(cutoff))
-            work = float(counters["work"])
-            counters["work"] = 0.0
-            self._effort.spend(WORK_PER_CALL + work)
+            self._spend_counted_work()
             if ending != Ending.PAUSED:
                 return ending
         return Ending.DOUBTFUL
+
+    def _spend_counted_work(self) -> None:
+        """Move the work of a call of the kernels from their counter to the effort."""
+        work = float(self._counters["work"])
+        self._counters["work"] = 0.0
+        self._effort.spend(WORK_PER_CALL + work)
 
     def _start_afresh(self) -> None:
         tableau = self._tableau

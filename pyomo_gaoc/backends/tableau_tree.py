@@ -12,7 +12,7 @@ from ..numerics.intervals import Intervals
 from .compiled.dive_state import Pause
 from .compiled.integer.state import NO_PACKING, NONE, Packing, new_mip
 from .outcome import FAILED, Outcome
-from .tableau import WORK_BETWEEN_CHECKS, WORK_PER_CALL, TableauProgram
+from .tableau import WORK_BETWEEN_CHECKS, TableauProgram
 
 MOST_SAVED_BYTES = 60_000_000  # of tableaux; only the levels that are reached take memory
 MOST_LEVELS = 100
@@ -86,9 +86,7 @@ class TableauTree(TableauProgram):
         work = float(min(work, WORK_BETWEEN_CHECKS))
         self._counters["work_limit"] = math.inf
         pause = self._kernels.branch_and_bound(self.mip, self._tableau, work)
-        spent = float(self._counters["work"])
-        self._counters["work"] = 0.0
-        self._effort.spend(WORK_PER_CALL + spent)
+        self._spend_counted_work()
         return Pause(pause)
 
     @property
