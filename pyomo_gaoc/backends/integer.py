@@ -45,7 +45,8 @@ class IntegerProgram:
     """The program min cost'w subject to lower <= (w, matrix @ w) <= upper, with some w integer.
 
     The compiled tableau takes it while that is the quicker, and HiGHS takes whatever is left. An
-    outcome's values are the columns, and its integers are exactly whole.
+    outcome's values are the columns, and its integers are exactly whole. If the work runs out with
+    no point found, the outcome may be ABOVE_CUTOFF with a bound that is below the cutoff.
     """
 
     def __init__(
@@ -61,7 +62,7 @@ class IntegerProgram:
         is_one_row = not by_highs and matrix.shape[0] == 1 and is_integer.all()
         self._knapsack = Knapsack(self._matrix, effort) if is_one_row else None
         self._tree: TableauTree | None = None
-        self._patience = FIRST_PATIENCE
+        self._patience = FIRST_PATIENCE  # the work that the tableau gets for one solve
         self._lead = 0.0  # the work that the tableau has saved so far, beside HiGHS
 
     def solve(self, cost: Array, lower: Array, upper: Array, aim: Aim = PROOF) -> Outcome:
@@ -75,8 +76,9 @@ class IntegerProgram:
             outcome = self._on_tableau(tree, cost, lower, upper, aim)
         if outcome is FAILED:
             outcome = self._on_highs(cost, lower, upper, aim)
-        if outcome.value >= aim.cutoff and outcome.bound >= aim.cutoff > -math.inf:
-            return outcome if aim.cutoff == math.inf else Outcome(Status.ABOVE_CUTOFF, aim.cutoff)
+        is_above = outcome.value >= aim.cutoff and outcome.bound >= aim.cutoff
+        if is_above and math.isfinite(aim.cutoff):
+            return Outcome(Status.ABOVE_CUTOFF, aim.cutoff)
         return outcome
 
     def _stripped(self, cost: Array, lower: Array, upper: Array, aim: Aim) -> Outcome | None:
@@ -129,9 +131,7 @@ class IntegerProgram:
     def _on_highs(self, cost: Array, lower: Array, upper: Array, aim: Aim) -> Outcome:
         relaxed = self._relaxation.solve(cost, lower, upper, aim.cutoff, slopes=False)
         if relaxed is UNBOUNDED:  # with rational data, so is the program if it has a point
-            anywhere = self._on_highs(
-                np.zeros(self._width), lower, upper, replace(PROOF, work=aim.work)
-            )
+            anywhere = self._on_highs(np.zeros(self._width), lower, upper, Aim(work=aim.work))
             return UNBOUNDED if anywhere.solved else anywhere
         if not relaxed.solved:
             return relaxed
