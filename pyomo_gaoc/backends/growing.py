@@ -47,6 +47,7 @@ class GrowingProgram:
         )
 
     def _load(self, rows: Array) -> None:
+        """Give HiGHS these further rows, and keep those at the start that it has already."""
         both = min(len(rows), len(self._loaded))
         shared = int(np.cumprod((rows[:both] == self._loaded[:both]).all(axis=1)).sum())
         if shared < len(self._loaded):

@@ -87,7 +87,7 @@ class Scip:
         model.setParams(QUICK if is_quick else THOROUGH)
         is_linear = mixed.program.objective.is_linear and not mixed.program.constraints
         model.setParams(LINEAR if is_linear else NONLINEAR)
-        self._lazy = mixed.lazy
+        self._lazy = mixed.lazy  # keeps it alive, since the handler has only a weak reference
         self._handler = None
         if mixed.lazy is not None:  # a strong reference from SCIP would keep the whole run alive
             self._handler = LazyHandler(self._loaded, weakref.proxy(mixed.lazy))

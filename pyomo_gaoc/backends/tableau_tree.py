@@ -45,7 +45,7 @@ class TableauTree(TableauProgram):
         slots: int = 0,
         packing: Packing = NO_PACKING,
     ) -> None:
-        """`walls` is the most that a box can have, and `slots` the most cuts that hold at once."""
+        """Make room for boxes with up to so many walls, and for `slots` cuts to hold at once."""
         width = matrix.shape[1]
         with_slots = np.vstack([matrix, np.zeros((slots, width))])
         levels = MOST_SAVED_BYTES // max(with_slots.nbytes, 1)

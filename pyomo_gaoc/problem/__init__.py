@@ -1,1 +1,1 @@
-"""The bilevel problem as arrays: its optimality conditions, patterns and bases."""
+"""The bilevel problem as arrays: its sides, patterns, bases and points."""

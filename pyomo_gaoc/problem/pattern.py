@@ -44,6 +44,7 @@ class Pattern:
         return not self.undecided.any() and not (self.integer_lower < self.integer_upper).any()
 
     def key(self) -> bytes:
+        """Return a digest of all but the limits. Patterns that differ only in those share it."""
         parts = [np.packbits(self.tight), np.packbits(self.released)]
         parts += [self.integer_lower, self.integer_upper]
         if self.box is not None:

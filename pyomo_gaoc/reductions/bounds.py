@@ -17,7 +17,7 @@ from .propagation import column_bounds, propagated_bounds
 
 @dataclass(frozen=True)
 class Tightening:
-    """A reduction to tighter bounds and fewer rows, which has the same solutions."""
+    """A reduction to tighter bounds or fewer rows, which leaves nothing to undo."""
 
     reduced: Bilevel
 

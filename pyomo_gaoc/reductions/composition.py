@@ -33,7 +33,7 @@ class Composition:
         self._steps: list[Reduction] = []
 
     def extend(self, reduce: Callable[[Bilevel], Reduction | None]) -> bool:
-        """Add the reduction, if there is one."""
+        """Add the reduction if it changes the problem, and tell whether it does."""
         step = reduce(self.reduced)
         if step is None or step.reduced is self.reduced:
             return False

@@ -1,4 +1,4 @@
-"""Decide the pairs that are never slack."""
+"""Make equalities of the pairs that are tight in every optimal answer."""
 
 from dataclasses import replace
 
