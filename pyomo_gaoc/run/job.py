@@ -9,7 +9,6 @@ from ..fitness.incumbent import Goal
 from ..numerics.arrays import Array
 from ..plan.entries import Plan
 from ..plan.structure import Structure
-from ..proof.subproblems import Subproblems
 from ..reductions.conditions import Conditions
 from ..search.island import IslandState
 from ..search.population import Breeding, Population
@@ -38,11 +37,8 @@ class Job:
         return self.local_solver is not None and self.local_solver.needs_clones
 
     def plan(self) -> Plan:
-        plan = table.plan_for_run(self.structure, self.guided, self.prove)
-        if self.local_solver is None and self.guided:
-            return plan
-        # A clone, and a basis of the paper's, are of the whole model.
-        return plan.where(lambda entry: entry.mechanism is not Subproblems)
+        uses_clones = self.local_solver is not None
+        return table.plan_for_run(self.structure, self.guided, self.prove, uses_clones)
 
     def new_island(self, number: int) -> IslandState:
         """Return the state of a core's searches. The first makes the start for all."""

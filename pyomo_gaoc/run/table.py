@@ -201,11 +201,15 @@ def plan_for_model(structure: S) -> Plan:
     return Plan(TABLE.scalings, TABLE.reductions).where(lambda entry: entry.suits(structure))
 
 
-def plan_for_run(structure: S, guided: bool = True, prove: bool = True) -> Plan:
+def plan_for_run(
+    structure: S, guided: bool = True, prove: bool = True, uses_clones: bool = False
+) -> Plan:
     """Return the engines, and what they use, for the problem that the reductions leave."""
     plan = replace(TABLE, scalings=(), reductions=())
     if not guided:
         plan = replace(plan, searches=(PAPER,), moves=(), jumps=())
+    if uses_clones or not guided:  # a clone, and a basis of the paper's, are of the whole model
+        plan = plan.where(lambda entry: entry.mechanism is not Subproblems)
     if not (guided or prove):
         plan = replace(plan, tightenings=())
     if not prove:
