@@ -83,8 +83,14 @@ def new_core(job: Job, state: IslandState, effort: Effort, incumbent: Incumbent)
 
     def inner_run(structure: Structure, goal: Goal, effort: Effort) -> Scheduler:
         inner = replace(job, structure=structure, goal=goal, start=None)
-        core = new_core(inner, inner.new_island(0), effort, Incumbent(inner.conditions, goal))
-        core.context.noted_bound = math.inf  # no bound of its own holds for the whole problem
-        return Scheduler(core)
+        incumbent = Incumbent(inner.conditions, goal)
+        return Scheduler(new_partial_core(inner, inner.new_island(0), effort, incumbent))
 
     return Core(job, state, effort, incumbent, inner_run)
+
+
+def new_partial_core(job: Job, state: IslandState, effort: Effort, incumbent: Incumbent) -> Core:
+    """Return a core for a subproblem or a loan, whose bounds stay out of the ledger."""
+    core = new_core(job, state, effort, incumbent)
+    core.context.noted_bound = math.inf  # no bound of its own holds for the whole problem
+    return core

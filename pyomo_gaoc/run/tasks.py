@@ -1,6 +1,5 @@
 """A turn on another core, and what a worker does with it."""
 
-import math
 import pickle
 import time
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from ..numerics.supervision import supervised
 from ..problem.point import Point
 from ..search.island import IslandState
 from .core import Core
-from .scheduler import new_core
+from .scheduler import new_partial_core
 
 LONGEST_DELAY = 30  # seconds; a longer one is put down to another machine's clock
 
@@ -75,11 +74,8 @@ def _core_for(task: Task, effort: Effort) -> Core:
     assert task.pickled_job is not None
     assert task.state is not None
     job = pickle.loads(task.pickled_job)
-    core = new_core(
-        job, task.state, effort, Incumbent(job.conditions, job.goal, effort.ledger.note_point)
-    )
-    core.context.noted_bound = math.inf  # no bound of its own holds for the whole problem
-    return core
+    incumbent = Incumbent(job.conditions, job.goal, effort.ledger.note_point)
+    return new_partial_core(job, task.state, effort, incumbent)
 
 
 def _work(task: Task, core: Core, state: IslandState | None) -> Report:

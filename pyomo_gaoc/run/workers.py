@@ -50,6 +50,11 @@ class Worker:
     errands: deque[Errand] = field(default_factory=deque)
     has_started: bool = False
 
+    @property
+    def is_hot(self) -> bool:
+        """Whether its process holds the engines of an earlier task."""
+        return self.has_started and self.dispatcher.keeps_engines
+
 
 class Workers:
     def __init__(self, job: Job, scheduler: Scheduler, executors: Sequence[Executor]) -> None:
@@ -111,8 +116,7 @@ class Workers:
     def _has_room(self, worker: Worker) -> bool:
         if self._is_given_up or self._own_work < ALONE or self._effort.seconds_left() < REPORTING:
             return False
-        is_hot = worker.has_started and worker.dispatcher.keeps_engines
-        return len(worker.errands) < (QUEUED_TASKS if is_hot else 1)
+        return len(worker.errands) < (QUEUED_TASKS if worker.is_hot else 1)
 
     def _send(self, worker: Worker) -> bool:
         """Give the worker the next turn. Return False if there is none to give."""
@@ -121,7 +125,6 @@ class Workers:
         if name is None or not self._pickle_job():
             return False
         is_search = name in self._core.searches
-        is_hot = worker.has_started and worker.dispatcher.keeps_engines
         start_up = 0.0 if worker.has_started else START_UP
         task = Task(
             engine=name,
@@ -132,8 +135,8 @@ class Workers:
             individuals=individuals if is_search else math.inf,
             earlier_work=self._effort.counts.work + start_up,
             must_repeat=self._effort.must_repeat,
-            pickled_job=None if is_hot else self._pickled_job,
-            state=None if is_hot else worker.state,
+            pickled_job=None if worker.is_hot else self._pickled_job,
+            state=None if worker.is_hot else worker.state,
         )
         pickled = pickle.dumps(task)
         begins = max([self._own_work + start_up, *(errand.due for errand in worker.errands)])
@@ -145,10 +148,9 @@ class Workers:
 
     def _lenders(self, worker: Worker, individuals: float) -> list[str]:
         """List the engines that may lend. No proof should wait for a worker's start."""
-        core = self._core
-        engines = {**core.searches} if individuals else {}
-        provers = core.provers if worker.has_started else {}
-        return [name for name, engine in {**engines, **provers}.items() if engine.can_lend()]
+        searches = self._core.searches if individuals else {}
+        provers = self._core.provers if worker.has_started else {}
+        return [name for name, engine in {**searches, **provers}.items() if engine.can_lend()]
 
     def _task_work(self, worker: Worker) -> float:
         if worker.dispatcher.keeps_engines:
