@@ -18,7 +18,7 @@ from .numerics.effort import Effort, Stop, StopReason
 from .numerics.supervision import supervised
 from .plan.structure import Structure
 from .reductions.exposure import is_exposed
-from .run.diagnosis import Diagnosis, diagnose
+from .run.diagnosis import Cause, Diagnosis, diagnose
 from .run.pessimistic import PessimisticRun
 from .run.run import Run
 
@@ -148,10 +148,10 @@ def _infeasible(translation: Translation, run: Run) -> Conclusion:
     return Conclusion(
         Ending.infeasible,
         StopReason.PROOF,
-        f"Infeasible. {_cause(diagnosis, _listing(culprits))}",
+        f"Infeasible. {_explanation(diagnosis.cause, _listing(culprits))}",
         bound=math.inf,
         conflict=[each.name for each in culprits],
-        is_outright=diagnosis.kind == "conflict",
+        is_outright=diagnosis.cause is Cause.CONFLICT,
     )
 
 
@@ -167,7 +167,7 @@ def _diagnosis(translation: Translation, run: Run) -> Diagnosis:
     try:
         return supervised(work, run.effort)
     except Stop:
-        return Diagnosis("unknown")
+        return Diagnosis(Cause.UNKNOWN)
     finally:
         effort.interrupted = True  # in case it was abandoned
 
@@ -189,7 +189,7 @@ def _never_safe(translation: Translation) -> Conclusion:
 
 def _culprits(translation: Translation, diagnosis: Diagnosis) -> list[Any]:
     extraction = translation.extraction
-    if diagnosis.kind == "unbounded follower":
+    if diagnosis.cause is Cause.UNBOUNDED_FOLLOWER:
         components = [level.block for level in extraction.ownership.followers]
     else:
         components = extraction.limited_components
@@ -208,18 +208,18 @@ def _listing(components: list[Any]) -> str:
     return listing
 
 
-def _cause(diagnosis: Diagnosis, listing: str) -> str:
+def _explanation(cause: Cause, listing: str) -> str:
     return {
-        "conflict": f"These constraints conflict outright ({listing}). Relax one of them.",
-        "no integer point": f"No integer values meet these constraints ({listing}). Relax one.",
-        "integers": "No integer values of the leader's variables give the follower an optimum"
-        + (f" and meet {listing}." if listing else "."),
-        "unbounded follower": f"The follower is unbounded, whatever the leader does ({listing}). "
-        "Bound its variables, or check the sense of its objective.",
-        "leader constraints": f"No optimal answer of the follower meets the leader's {listing}. "
-        "Relax that, or give the leader's variables wider bounds. If the follower must obey a "
-        "constraint, declare it on the follower's block.",
-        "domain": "At every optimal answer of the follower, the leader's objective takes the "
+        Cause.CONFLICT: f"These constraints conflict outright ({listing}). Relax one of them.",
+        Cause.NO_INTEGER_POINT: f"No integer values meet these constraints ({listing}). Relax one.",
+        Cause.NO_INTEGER_X: "No integer values of the leader's variables give the follower "
+        "an optimum" + (f" and meet {listing}." if listing else "."),
+        Cause.UNBOUNDED_FOLLOWER: "The follower is unbounded, whatever the leader does "
+        f"({listing}). Bound its variables, or check the sense of its objective.",
+        Cause.LEADER_CONSTRAINTS: "No optimal answer of the follower meets the leader's "
+        f"{listing}. Relax that, or give the leader's variables wider bounds. If the follower must "
+        "obey a constraint, declare it on the follower's block.",
+        Cause.DOMAIN: "At every optimal answer of the follower, the leader's objective takes the "
         "logarithm or a root of a negative number.",
-        "unknown": "There was no time left to find out why.",
-    }[diagnosis.kind]
+        Cause.UNKNOWN: "There was no time left to find out why.",
+    }[cause]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
@@ -30,6 +31,18 @@ WORK_PER_INTEGER_SOLVE = 0.1 * WORK_PER_SECOND
 Solve = Callable[[Array, Array, Array], Outcome]  # from a cost, and lower and upper bounds
 
 
+class Cause(Enum):
+    """Why a problem is infeasible. conclusion.py has a sentence for each."""
+
+    CONFLICT = auto()  # among the constraints, with nobody optimising
+    NO_INTEGER_POINT = auto()  # the same, once the integers must be whole
+    NO_INTEGER_X = auto()
+    UNBOUNDED_FOLLOWER = auto()
+    LEADER_CONSTRAINTS = auto()
+    DOMAIN = auto()  # of the leader's objective
+    UNKNOWN = auto()
+
+
 @dataclass(frozen=True)
 class Diagnosis:
     """The cause of a problem's infeasibility, and the culprits.
@@ -37,8 +50,8 @@ class Diagnosis:
     `culprits` count through: (x, y), the followers' rows, the leader's, its nonlinear ones.
     """
 
-    kind: str  # conclusion.py has a sentence for each
-    culprits: tuple[int, ...] = ()  # for "unbounded follower", the followers' numbers
+    cause: Cause
+    culprits: tuple[int, ...] = ()  # for an unbounded follower, the followers' numbers
 
 
 def diagnose(job: Job, effort: Effort) -> Diagnosis:
@@ -46,7 +59,7 @@ def diagnose(job: Job, effort: Effort) -> Diagnosis:
     try:
         return _conflict(job, effort) or _unbounded(job, effort) or _leader(job, effort)
     except Stop:
-        return Diagnosis("unknown")
+        return Diagnosis(Cause.UNKNOWN)
 
 
 def _irreducible(members: Array, is_infeasible: Callable[[Array], bool]) -> tuple[int, ...]:
@@ -77,19 +90,21 @@ def _conflict(job: Job, effort: Effort) -> Diagnosis | None:
         problem.upper, follower_rows.upper, np.where(on_duals, np.inf, problem.rows.upper)
     ]
     matrix = sparse.vstack([follower_rows.matrix, problem.rows.matrix[:, problem.primal]])
-    solves = {"conflict": partial(LinearProgram(matrix, effort).solve, slopes=False)}
+    solves = {Cause.CONFLICT: partial(LinearProgram(matrix, effort).solve, slopes=False)}
     if len(problem.integer_y):
         program = IntegerProgram(matrix, problem.is_integer, effort, by_highs=True)
-        solves["no integer point"] = partial(program.solve, aim=Aim(work=WORK_PER_INTEGER_SOLVE))
+        solves[Cause.NO_INTEGER_POINT] = partial(
+            program.solve, aim=Aim(work=WORK_PER_INTEGER_SOLVE)
+        )
 
     def is_infeasible(solve: Solve, members: Array) -> bool:
         is_kept = np.isin(np.arange(len(lower)), members)
         return _is_infeasible(solve, matrix.shape[1], lower, upper, is_kept)
 
     everything = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    for kind, solve in solves.items():
+    for cause, solve in solves.items():
         if is_infeasible(solve, everything):
-            return Diagnosis(kind, _irreducible(everything, partial(is_infeasible, solve)))
+            return Diagnosis(cause, _irreducible(everything, partial(is_infeasible, solve)))
     return None
 
 
@@ -111,7 +126,7 @@ def _unbounded(job: Job, effort: Effort) -> Diagnosis | None:
     everyone = np.arange(problem.followers.count)
     if not is_infeasible(everyone):
         return None
-    return Diagnosis("unbounded follower", _irreducible(everyone, is_infeasible))
+    return Diagnosis(Cause.UNBOUNDED_FOLLOWER, _irreducible(everyone, is_infeasible))
 
 
 def _leader(job: Job, effort: Effort) -> Diagnosis:
@@ -127,15 +142,15 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
 
     everything = np.arange(len(problem.rows) + len(problem.constraints))
     if problem.objective.domain() and not is_infeasible(everything):
-        return Diagnosis("domain" if effort.counts.work < effort.work_limit else "unknown")
+        return Diagnosis(Cause.DOMAIN if effort.counts.work < effort.work_limit else Cause.UNKNOWN)
     members = _irreducible(everything, is_infeasible)
     first = problem.primal_count + len(problem.followers.rows)
     culprits = tuple(first + member for member in members)
     nonlinear = [(each.compact.support() >= problem.x_count).any() for each in problem.constraints]
     on_followers = [*_rows_on_followers(problem), *nonlinear]
     if any(on_followers[member] for member in members):
-        return Diagnosis("leader constraints", culprits)
-    return Diagnosis("integers" if len(problem.integer_x) else "conflict", culprits)
+        return Diagnosis(Cause.LEADER_CONSTRAINTS, culprits)
+    return Diagnosis(Cause.NO_INTEGER_X if len(problem.integer_x) else Cause.CONFLICT, culprits)
 
 
 def _with_only(problem: Bilevel, members: Array) -> Bilevel:
@@ -160,13 +175,9 @@ def _is_infeasible(solve: Solve, width: int, lower: Array, upper: Array, is_kept
     return solve(np.zeros(width), lower, upper).status is Status.INFEASIBLE
 
 
-def _beyond_x(problem: Bilevel) -> slice:
-    return slice(problem.y.start, problem.duals.stop)
-
-
 def _rows_on_followers(problem: Bilevel) -> Array:
     """Tell which of the leader's rows have a follower's variable or dual."""
-    return _has_entries(problem.rows.matrix[:, _beyond_x(problem)])
+    return _has_entries(problem.rows.matrix[:, problem.x_count :])
 
 
 def _has_entries(rows: Sparse) -> Array:
