@@ -49,15 +49,15 @@ def describe_run(
 
 def describe_problem(results: Any, translation: Translation, conclusion: Conclusion) -> None:
     extraction = translation.extraction
-    levels = [extraction.ownership.leader, *extraction.ownership.followers]
+    ownership = extraction.ownership
     value = translation.objective(conclusion.value)
     bound = translation.objective(conclusion.bound)
     problem = results.problem
-    problem.name = extraction.ownership.leader.block.name
+    problem.name = ownership.leader.block.name
     problem.sense = pyo.minimize if extraction.sense > 0 else pyo.maximize
     problem.number_of_variables = len(extraction.variables)
-    problem.number_of_constraints = sum(len(level.constraints) for level in levels)
-    problem.number_of_objectives = len(levels)
+    problem.number_of_constraints = ownership.constraint_count()
+    problem.number_of_objectives = 1 + len(ownership.followers)
     problem.lower_bound = min(value, bound)
     problem.upper_bound = max(value, bound)
     if conclusion.verified is None:

@@ -63,7 +63,7 @@ class FinalCheck:
         if (column := unresolved_cost(translation.scaled)) is not None:
             extraction = translation.extraction
             variable = extraction.variables[translation.scaled.y][column]
-            objective = extraction.ownership.level(extraction.ownership.owner(variable)).objective
+            objective = extraction.ownership.level_of(variable).objective
             return (
                 f"a term of '{objective.name}' in '{variable.name}' is too small to tell from 0 "
                 "beside its largest, so the follower may have a slightly better answer. "

@@ -149,7 +149,7 @@ def _check_integer_followers(extraction: Extraction) -> None:
     sides = Sides(problem)
     for column in np.flatnonzero(followers.is_curved & sides.column_in_integer_part):
         curved = extraction.variables[problem.y][column]
-        objective = extraction.ownership.level(extraction.ownership.owner(curved)).objective
+        objective = extraction.ownership.level_of(curved).objective
         raise integers.refuse_square(objective, curved, integer_of(followers.column_owner[column]))
 
 

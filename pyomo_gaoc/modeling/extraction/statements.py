@@ -46,9 +46,8 @@ class Statements:
         for row in self.follower_rows:
             refusals.check_follower_row(row, ownership)
 
-        # From here on, a follower's row has at most one product. Those of rows that had several
-        # get hidden variables, and the rows that define these come last.
-        self.stated_row = list(range(len(self.follower_rows)))  # that each row stands for
+        # The row that each stands for. Those that will define hidden products come last.
+        self.stated_row = list(range(len(self.follower_rows)))
         self.follower_rows = [self._by_switch(row) for row in self.follower_rows]
         self.leader_rows += self.definitions.rows
         self.hidden += self.definitions.variables
@@ -57,8 +56,8 @@ class Statements:
         self.duals: list[Any] = []  # the DualOf variables that are used, or have bounds
         self.unused_duals: list[Any] = []
         self.dual_row: dict[int, int] = {}  # by the id of a DualOf variable
-        self._sort_variables(ownership)
-        self._separate_switches(ownership)
+        self._sort_variables()
+        self._separate_switches()
         owners = [ownership.owner(row.component) for row in self.follower_rows]
         self.row_owner = np.array(owners, int)
 
@@ -120,11 +119,12 @@ class Statements:
         self._effort.spend(0)  # looks at the clock
         return statement
 
-    def _sort_variables(self, ownership: Ownership) -> None:
+    def _sort_variables(self) -> None:
         """Sort the variables into primal and dual ones, in the order of declaration.
 
         Those from outside the model come last.
         """
+        ownership = self._ownership
         used = self._used_variables()
         declared = {id(each): each for each in ownership.variables if id(each) in used}
         outside = [each for key, each in used.items() if key not in declared]
@@ -152,7 +152,7 @@ class Statements:
         else:
             self.unused_duals.append(variable)
 
-    def _separate_switches(self, ownership: Ownership) -> None:
+    def _separate_switches(self) -> None:
         """Leave each follower's row one product at most, by naming those of a row with several.
 
         A row whose dual is a column must stay one row, so its products are named too.
@@ -167,7 +167,7 @@ class Statements:
                 self.stated_row += [number] * len(definitions)
                 for definition in definitions:
                     (variable,) = definition.terms.variables
-                    ownership.adopt(variable, ownership.owner(row.component))
+                    self._ownership.adopt(variable, self._ownership.owner(row.component))
                     self.hidden.append(variable)
             self.follower_rows[number] = row
             self._effort.spend(0)
@@ -175,6 +175,4 @@ class Statements:
 
 def _check_counts(ownership: Ownership) -> None:
     refusals.check_size(len(ownership.variables), refusals.MOST_COMPONENTS, "variables")
-    levels = [ownership.leader, *ownership.followers]
-    constraints = sum(len(level.constraints) for level in levels)
-    refusals.check_size(constraints, refusals.MOST_COMPONENTS, "constraints")
+    refusals.check_size(ownership.constraint_count(), refusals.MOST_COMPONENTS, "constraints")

@@ -57,8 +57,14 @@ class Ownership:
     def level(self, number: int) -> Level:
         return self.leader if number == LEADER else self.followers[number]
 
+    def level_of(self, component: Any) -> Level:
+        return self.level(self.owner(component))
+
+    def constraint_count(self) -> int:
+        return sum(len(level.constraints) for level in (self.leader, *self.followers))
+
     def adopt(self, variable: Any, owner: int) -> None:
-        """Give a level a variable that is no part of the model."""
+        """Give a level a hidden variable, or one that was another level's."""
         self._owner[id(variable)] = owner
 
     def _take_block(self, block: Any, owner: int) -> None:

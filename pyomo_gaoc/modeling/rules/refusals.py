@@ -142,7 +142,7 @@ def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) ->
         found = "a DualOf. A follower may use only the duals of an earlier one"
     else:
         found = (
-            f"a variable of {ownership.followers[ownership.owner(variable)].name}, which in turn "
+            f"a variable of {ownership.level_of(variable).name}, which in turn "
             "depends on this one. Such followers may share only products in their objectives"
         )
     return ModelError(
@@ -152,8 +152,8 @@ def refuse_foreign(statement: Statement, variable: Any, ownership: Ownership) ->
 
 
 def refuse_unequal_rivals(own: Any, rival: Any, ownership: Ownership) -> ModelError:
-    first = ownership.followers[ownership.owner(own)].objective
-    second = ownership.followers[ownership.owner(rival)].objective
+    first = ownership.level_of(own).objective
+    second = ownership.level_of(rival).objective
     return ModelError(
         f"The product {own.name}*{rival.name} weighs differently in '{first.name}' and in "
         f"'{second.name}', and no positive factors on the objectives make all such products weigh "
@@ -168,7 +168,7 @@ def refuse_nonconvex(variables: list[Any], ownership: Ownership) -> ModelError:
     levels = [ownership.followers[owner] for owner in owners]
     objectives = [level.objective for level in levels]
     for integer in (each for each in variables if each.is_integer()):
-        objective = ownership.followers[ownership.owner(integer)].objective
+        objective = ownership.level_of(integer).objective
         return refuse_square(objective, variables[0], integer)
     if len(levels) > 1:
         return ModelError(

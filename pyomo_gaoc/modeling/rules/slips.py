@@ -74,7 +74,7 @@ def _warn_of_reference(reference: Held, ownership: Ownership) -> None:
         if target.active and ownership.owner(target) != reference.holder
     ]
     if foreign and component.active:
-        owner = ownership.level(ownership.owner(foreign[0]))
+        owner = ownership.level_of(foreign[0])
         logger.warning(
             f"Reference '{component.name}' points at {quoted(foreign)}, which {owner.name} owns. "
             f"A Reference does not change that. If it is meant for {level.name}, "
