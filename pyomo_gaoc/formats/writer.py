@@ -63,7 +63,7 @@ def _relaxation(extraction: Extraction) -> HighPointRelaxation:
         row_names=_names(constraints),
         lower=problem.lower,
         upper=problem.upper,
-        is_integer=np.isin(np.arange(problem.primal_count), problem.integer),
+        is_integer=problem.is_integer,
         rows=rows,
         cost=objective.linear,
         constant=objective.constant,
@@ -99,9 +99,7 @@ def _as_bytes(lines: list[str]) -> bytes:
 def _check_is_linear(extraction: Extraction) -> None:
     problem = extraction.problem
     ownership = extraction.ownership
-    for variable in extraction.variables[problem.duals]:
-        raise _refuse(variable, "is a DualOf")
-    for variable, _ in extraction.unused_duals:
+    for variable, _ in extraction.all_duals:
         raise _refuse(variable, "is a DualOf")
     for constraint in extraction.switched_rows:
         raise _refuse(constraint, "multiplies a variable by a binary")

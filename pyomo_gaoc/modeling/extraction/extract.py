@@ -48,6 +48,13 @@ class Extraction:
         return [self.follower_rows[row] for row in self.parts.suffixes]
 
     @property
+    def all_duals(self) -> list[tuple[Any, int]]:
+        """The DualOf variables, used or not, each with its follower's row."""
+        problem = self.problem
+        used = zip(self.variables[problem.duals], problem.dual_rows.tolist(), strict=True)
+        return [*used, *self.unused_duals]
+
+    @property
     def leader_statements(self) -> list[Any]:
         """The component behind each of the problem's functions."""
         return [self.ownership.leader.objective, *self.leader_constraints]
@@ -142,10 +149,12 @@ def _check_integer_followers(extraction: Extraction) -> None:
     def integer_of(owner: int) -> Any:
         return extraction.integer_answers[(followers.column_owner[integer] == owner).argmax()]
 
-    duals = zip(extraction.variables[problem.duals], problem.dual_rows, strict=True)
-    for dual, row in [*duals, *extraction.unused_duals]:
-        if extraction.is_integer_row[row]:
+    is_integer_row = extraction.is_integer_row
+    for dual, row in extraction.all_duals:
+        if is_integer_row[row]:
             raise integers.refuse_dual(dual, integer_of(followers.row_owner[row]))
+    if followers.hessian is None:  # so that a linear model does not build its sides twice
+        return
     sides = Sides(problem)
     for column in np.flatnonzero(followers.is_curved & sides.column_in_integer_part):
         curved = extraction.variables[problem.y][column]
