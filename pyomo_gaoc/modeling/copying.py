@@ -97,14 +97,6 @@ def _with_deep_expressions(block: Any) -> list[Any]:
     ]
 
 
-def has_variable(expression: Any) -> bool:
-    """Tell whether the expression has a variable that is not fixed.
-
-    Unlike `is_fixed`, this evaluates nothing.
-    """
-    return not all(each.fixed for each in variables_in(expression))
-
-
 def replaced(expression: Any, replacements: dict[int, Any]) -> Any:
     """Return the expression with these replacements, which are by id.
 

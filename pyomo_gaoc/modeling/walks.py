@@ -87,3 +87,11 @@ def variables_in(expression: Any) -> Iterator[Any]:
             pending += reversed(node.args)
         elif node.is_variable_type():
             yield node
+
+
+def has_variable(expression: Any) -> bool:
+    """Tell whether the expression has a variable that is not fixed.
+
+    Unlike `is_fixed`, this evaluates nothing.
+    """
+    return not all(each.fixed for each in variables_in(expression))

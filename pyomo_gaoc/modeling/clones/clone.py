@@ -14,8 +14,9 @@ from ...numerics.effort import Effort
 from ...numerics.tolerances import ELIMINATION_NOISE, FEASIBILITY
 from ...problem.program import Program
 from ...problem.substitution import substitute, without_implied_equalities
-from ..copying import BlockCopy, has_variable, replaced
+from ..copying import BlockCopy, replaced
 from ..translation import Translation
+from ..walks import has_variable
 
 
 class Clone:

@@ -10,8 +10,8 @@ from pyomo.core.base.expression import NamedExpressionData
 
 from ...expressions.shapes import LOGARITHMS
 from ...numerics.tolerances import ALMOST_ZERO, INSIDE_DOMAIN, SMOOTHING
-from ..copying import has_variable, rebuilt
-from ..walks import fold, operands, value_of
+from ..copying import rebuilt
+from ..walks import fold, has_variable, operands, value_of
 from .clone import Clone
 
 UNGUARDED = (  # these evaluate all their arguments, as Expr_if does not

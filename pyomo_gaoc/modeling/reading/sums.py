@@ -7,7 +7,7 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr
 from pyomo.core.base.var import VarData
 
-from ..copying import has_variable
+from ..walks import has_variable
 from .terms import Terms
 
 PLAIN_NUMBERS: set[Any] = {float, int}
