@@ -59,7 +59,7 @@ class TapeWriter:
     def _argument(self, terms: Terms) -> int:
         if not terms.is_finite():
             raise ValueError("a coefficient is not finite")
-        key = (terms.constant, *map(id, terms.variables), *terms.coefficients)
+        key = terms.key()
         if key not in self._argument_number:
             self._argument_number[key] = len(self.arguments)
             self.arguments.append(terms)

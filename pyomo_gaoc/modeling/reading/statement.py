@@ -46,10 +46,7 @@ class Statement:
 
     def key(self) -> tuple:
         """Return a key that two statements share only if their bodies are the same function."""
-        sums = (
-            (each.constant, *map(id, each.variables), *each.coefficients) for each in self.sums()
-        )
-        return (self.tape, self.nodes, *sums)
+        return (self.tape, self.nodes, *(each.key() for each in self.sums()))
 
 
 def read_objective(objective: Any, reader: Reader) -> Statement:

@@ -29,6 +29,10 @@ class Terms:
         """List each variable of the linear part, with its coefficient."""
         return list(zip(self.variables, self.coefficients, strict=True))
 
+    def key(self) -> tuple:
+        """Return a key that two sums share only if their affine parts are the same."""
+        return (self.constant, *map(id, self.variables), *self.coefficients)
+
     def factors(self) -> Iterator["Terms"]:
         for product in self.products:
             yield from product

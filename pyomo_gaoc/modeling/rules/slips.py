@@ -11,6 +11,7 @@ from ..errors import ModelError, quoted
 from ..reading.levels import LEADER
 from ..reading.ownership import Held, Ownership
 from ..reading.statement import Statement, read_bounds
+from ..reading.terms import variables_by_id
 from ..walks import variables_in
 
 logger = logging.getLogger(__name__)
@@ -32,14 +33,11 @@ def warn_of_indifference(cost: Statement, number: int, ownership: Ownership) -> 
 
     Such a follower takes whatever the leader likes.
     """
-    used = {}
-    for terms in cost.sums():
-        for variable in terms.variables:
-            if ownership.owner(variable) == number:
-                return
-            used[id(variable)] = variable
     written = variables_in(cost.component.expr)  # also if fixed, or with a coefficient of 0
-    if not used or any(ownership.owner(each) == number for each in written):
+    if any(ownership.owner(each) == number for each in written):
+        return
+    used = variables_by_id(cost.sums())
+    if not used:
         return
     level = ownership.followers[number]
     logger.warning(
