@@ -33,10 +33,10 @@ def obstacle_to_a_bound(translation: Translation, is_vouched_convex: bool) -> st
     if not is_convex(objective, conditions.lower[columns], conditions.upper[columns]):
         return _nonconvex(plain)
     if objective.terms and conditions.program.constraints:
+        bounds = propagated_bounds(plain.scaled)
         for component, constraint in zip(
             plain.extraction.leader_constraints, plain.scaled.constraints, strict=True
         ):
-            bounds = propagated_bounds(plain.scaled)
             if not all(is_convex(side, *bounds) for side in constraint.sides()):
                 return (
                     f"There is no bound, since '{component.name}' is not known to be convex. "

@@ -48,7 +48,7 @@ def violated_component(translation: Translation, solution: Solution, value: floa
     claimed = translation.objective(value)
     held = set(map(id, extraction.held_rows))  # each is checked whole, as its definition
     named: dict[int, Any] = {}  # the value of each named Expression, by id
-    with _trying(_stand_ins(translation)), _trying(translation.all_values(solution)):
+    with _trying(translation, solution):
         for component, allowance in zip(components, allowances, strict=True):
             if id(component) in held:
                 continue
@@ -70,7 +70,7 @@ def with_exact_names(translation: Translation, solution: Solution) -> Solution:
         return solution
     column_of = {id(each): column for column, each in enumerate(extraction.variables)}
     columns = solution.columns.copy()
-    with _trying(_stand_ins(translation)), _trying(translation.all_values(solution)):
+    with _trying(translation, solution):
         for variable in named:
             column = column_of[id(variable)]
             with suppress(ValueError, TypeError, ArithmeticError):  # its equality will then fail
@@ -132,8 +132,9 @@ def _function_allowance(
 
 
 @contextmanager
-def _trying(values: list[tuple[Any, float]]) -> Iterator[None]:
-    """Give the variables these values for a while. set_value would move Pyomo's stale flags."""
+def _trying(translation: Translation, solution: Solution) -> Iterator[None]:
+    """Put the solution into the model for a while. set_value would move Pyomo's stale flags."""
+    values = _stand_ins(translation) + translation.all_values(solution)
     before = [(variable, variable.value) for variable, _ in values]
     try:
         for variable, value in values:
