@@ -27,7 +27,7 @@ def main() -> int:
 
 
 def _leave(*_: object) -> None:
-    """An import may swallow a KeyboardInterrupt, or turn it into an ImportError."""
+    """Exit at once. An import may swallow a KeyboardInterrupt, or turn it into an ImportError."""
     over_the_echo = "\r" if sys.stderr.isatty() else ""
     print(f"{over_the_echo}gaoc: interrupted", file=sys.stderr, flush=True)
     os._exit(INTERRUPTED)

@@ -1,1 +1,1 @@
-"""The Pyomo side: components, extraction, the cloned subproblem and verification."""
+"""The Pyomo side: reading, the rules, extraction, clones, the final check and loading."""

@@ -112,7 +112,7 @@ class Translation:
         ]
 
     def all_values(self, solution: Solution) -> list[tuple[Any, float]]:
-        """List the same, and the hidden variables too."""
+        """List each variable that is not fixed with its value, the hidden ones included."""
         columns = self.scaling.invert(solution).columns + 0.0  # no -0.0
         values = list(zip(self.extraction.variables, columns.tolist(), strict=True))
         if self.extraction.unused_duals:

@@ -69,7 +69,7 @@ def plot_regions(
 
 
 def _one_thread() -> AbstractContextManager:
-    """On such small matrices, threads mostly wait for each other."""
+    """Hold BLAS to one thread. On such small matrices, threads mostly wait for each other."""
     try:
         from threadpoolctl import threadpool_limits
     except ImportError:  # matplotlib was installed without the extra

@@ -34,8 +34,8 @@ def check_pessimistic(translation: Translation) -> None:
             raise ModelError(
                 f"ties='pessimistic' needs a leader that is linear in the follower's variables "
                 f"at a fixed x, with factors that are linear in x, and '{component.name}' is not"
-                f"{_find(component, extraction.ownership)} With ties='optimistic', follower_unique "
-                "says whether the follower has ties at the point that is found."
+                f"{_term_at_fault(component, extraction.ownership)} With ties='optimistic', "
+                "follower_unique says whether the follower has ties at the point that is found."
             )
     _check_nothing_waits_for_y(translation)
 
@@ -53,7 +53,7 @@ def _check_no_follower_reads_another(extraction: Extraction) -> None:
             )
 
 
-def _find(component: Any, ownership: Ownership) -> str:
+def _term_at_fault(component: Any, ownership: Ownership) -> str:
     """Return the end of a sentence that names the term at fault, with a remedy if there is one."""
 
     def is_followers(variable: Any) -> bool:
