@@ -209,11 +209,14 @@ def _listing(components: list[Any]) -> str:
 
 
 def _explanation(cause: Cause, listing: str) -> str:
+    and_meet = f" and meet {listing}" if listing else ""
     return {
         Cause.CONFLICT: f"These constraints conflict outright ({listing}). Relax one of them.",
         Cause.NO_INTEGER_POINT: f"No integer values meet these constraints ({listing}). Relax one.",
         Cause.NO_INTEGER_X: "No integer values of the leader's variables give the follower "
-        "an optimum" + (f" and meet {listing}." if listing else "."),
+        f"an optimum{and_meet}.",
+        Cause.NO_INTEGER_ANSWER: "No values of the leader's variables give the follower "
+        f"an optimum in integers{and_meet}.",
         Cause.UNBOUNDED_FOLLOWER: "The follower is unbounded, whatever the leader does "
         f"({listing}). Bound its variables, or check the sense of its objective.",
         Cause.LEADER_CONSTRAINTS: "No optimal answer of the follower meets the leader's "

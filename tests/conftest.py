@@ -9,7 +9,16 @@ from pyomo_gaoc.backends.compiled import loading
 # Some test of each of these waits for the kernels, so the others run while those are compiled.
 NEED_KERNELS = (
     *("benchmark_models", "binary_leaders", "compiling", "differential", "docs", "evaluators"),
-    *("integer_followers", "integer_programs", "mip", "options", "paper", "plugin", "robustness"),
+    *(
+        "integer_followers",
+        "integer_programs",
+        "log",
+        "mip",
+        "options",
+        "paper",
+        "plugin",
+        "robustness",
+    ),
     *("search", "shortcuts", "supervision", "tableau", "workers"),
 )
 

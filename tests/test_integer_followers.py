@@ -435,3 +435,17 @@ def test_what_needs_multipliers_is_refused_by_name(use, remedy):
     m.leader.x.domain = pyo.NonNegativeReals
     with pytest.raises(ModelError, match=rf"'follower\.y'.*{remedy}"):
         use(m)
+
+
+def test_integrality_under_a_curved_limit_is_no_outright_conflict():
+    m = levels()
+    m.leader.x = x = pyo.Var(bounds=(-1, 1))
+    m.follower.y = y = pyo.Var(within=WHOLE, bounds=(0, 5))
+    add_rows(m.follower, 2 * y == 1 + x)
+    m.leader.near = pyo.Constraint(expr=x**2 <= 0.01)
+    m.leader.cost = pyo.Objective(expr=x + y)
+    m.follower.cost = pyo.Objective(expr=y)
+    solver = solve(m).solver
+    assert (solver.termination_condition, solver.conflict) == ("infeasible", ["leader.near"])
+    assert "an optimum in integers and meet 'leader.near'" in solver.message
+    assert "margin" in solver.message

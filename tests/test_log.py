@@ -5,6 +5,7 @@ import os
 
 import pytest
 
+from pyomo_gaoc.backends.compiled.loading import wait_for_kernels
 from pyomo_gaoc.report.history import HistoryRecord
 from pyomo_gaoc.report.log import open_log
 from tests.models import reference, solve
@@ -80,6 +81,7 @@ def test_an_exception_leaves_no_preview(terminal):
 
 
 def test_the_plan_and_the_accounts_fit_the_screen(terminal):
+    wait_for_kernels()
     m, _ = reference("linear", 12, 96, 48)
     solve(m, tee=terminal)
     screen = terminal.screen()

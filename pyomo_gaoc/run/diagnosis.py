@@ -37,6 +37,7 @@ class Cause(Enum):
     CONFLICT = auto()  # among the constraints, with nobody optimising
     NO_INTEGER_POINT = auto()  # the same, once the integers must be whole
     NO_INTEGER_X = auto()
+    NO_INTEGER_ANSWER = auto()  # at any x that the leader may choose
     UNBOUNDED_FOLLOWER = auto()
     LEADER_CONSTRAINTS = auto()
     DOMAIN = auto()  # of the leader's objective
@@ -150,7 +151,11 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
     on_followers = [*_rows_on_followers(problem), *nonlinear]
     if any(on_followers[member] for member in members):
         return Diagnosis(Cause.LEADER_CONSTRAINTS, culprits)
-    return Diagnosis(Cause.NO_INTEGER_X if len(problem.integer_x) else Cause.CONFLICT, culprits)
+    if len(problem.integer_x):
+        return Diagnosis(Cause.NO_INTEGER_X, culprits)
+    if len(problem.integer_y):
+        return Diagnosis(Cause.NO_INTEGER_ANSWER, culprits)
+    return Diagnosis(Cause.CONFLICT, culprits)
 
 
 def _with_only(problem: Bilevel, members: Array) -> Bilevel:
