@@ -15,7 +15,7 @@ from ..follower.integer.referee import Referee
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel
 from ..problem.program import FAR_REACHES, boxed
-from ..reductions.charges import find_charges
+from ..reductions.charges import Charges
 from .limited import LimitedEvaluator
 
 MOST_ROUNDS = 200
@@ -24,7 +24,9 @@ MOST_ROUNDS = 200
 class AnswerEvaluator:
     """An evaluator of patterns that fix the integers. Its start is a point with optimal answers."""
 
-    def __init__(self, problem: Bilevel, limited: LimitedEvaluator, referee: Referee) -> None:
+    def __init__(
+        self, problem: Bilevel, limited: LimitedEvaluator, referee: Referee, charges: Charges
+    ) -> None:
         self._problem = problem
         self._limited = limited
         self._referee = referee
@@ -34,7 +36,7 @@ class AnswerEvaluator:
         self._has_only_prices = self._has_free_prices and not any(
             len(part.free_links) for part in referee.parts
         )
-        self._charges = find_charges(problem)
+        self._charges = charges
         self._is_watched = np.zeros(problem.primal_count, bool)  # by the integer parts
         for part in referee.parts:
             self._is_watched[part.links] = True

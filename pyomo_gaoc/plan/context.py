@@ -105,7 +105,7 @@ class Context:
 
     @cached_property
     def answers(self) -> AnswerEvaluator:
-        return AnswerEvaluator(self.problem, self.limited, self.referee)
+        return AnswerEvaluator(self.problem, self.limited, self.referee, self.structure.charges)
 
     @cached_property
     def evaluator(self) -> Evaluator:

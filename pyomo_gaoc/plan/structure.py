@@ -16,6 +16,7 @@ from ..numerics.arrays import Array, Sparse
 from ..numerics.lattice import Lattice, least_step
 from ..problem.bilevel import Bilevel
 from ..problem.integers import binaries
+from ..reductions.charges import Charges, find_charges
 from ..reductions.conditions import Conditions
 from ..reductions.decomposition import Decomposition
 from ..reductions.designs import list_designs
@@ -211,12 +212,22 @@ class Structure:
         """Whether the leader cares for y only to raise a weighted sum of the parts' costs."""
         return self.opposition is not None
 
+    @cached_property
+    def only_payments_matter(self) -> bool:
+        """Whether the leader cares for y only through what the parts pay."""
+        return self.opposite_objectives and self.no_rows_on_y
+
     # The links between them
 
     @cached_property
     def linking(self) -> Array:
         """Which entries of x the followers see."""
         return self.problem.linking()
+
+    @cached_property
+    def links(self) -> Array:
+        """The indices of the entries of x that the followers see."""
+        return np.flatnonzero(self.linking)
 
     @cached_property
     def is_free(self) -> Array:
@@ -232,6 +243,15 @@ class Structure:
     def in_rows(self) -> Sparse:
         """A matrix that is positive where a part has an entry of x in its rows."""
         return self._by_part(self.conditions.sides.on_x, self.conditions.sides.part)
+
+    @cached_property
+    def in_parts(self) -> Sparse:
+        """A matrix that is positive where a part has an entry of x in its costs or its rows."""
+        return self.in_costs + self.in_rows
+
+    @cached_property
+    def charges(self) -> Charges:
+        return find_charges(self.problem)
 
     @cached_property
     def free_x_in_costs(self) -> bool:
@@ -259,7 +279,7 @@ class Structure:
         if not self.several_parts:
             return self.has_pairs and not (self.linking & self.is_free).any()
         sides = self.conditions.sides
-        free_entries = self.in_costs @ self.is_free + self.in_rows @ self.is_free
+        free_entries = self.in_parts @ self.is_free
         return bool((free_entries[sides.part[sides.of_pairs]] == 0).any())
 
     @cached_property
@@ -267,7 +287,7 @@ class Structure:
         """Which of the integer variables have few values, and are seen by the followers."""
         problem = self.problem
         widths = (problem.upper - problem.lower)[problem.integer]
-        return np.isin(problem.integer, np.flatnonzero(self.linking)) & (widths <= WIDEST_NARROW)
+        return np.isin(problem.integer, self.links) & (widths <= WIDEST_NARROW)
 
     @cached_property
     def narrow_links(self) -> bool:
@@ -277,42 +297,38 @@ class Structure:
     def integer_links(self) -> bool:
         """Whether the followers see only bounded integers, which no flips enumerate already."""
         problem = self.problem
-        links = np.flatnonzero(self.linking)
-        widths = (problem.upper - problem.lower)[links]
-        if not (
-            widths.any() and np.isfinite(widths).all() and np.isin(links, problem.integer).all()
-        ):
-            return False
-        return not self.binaries_take_away
+        widths = (problem.upper - problem.lower)[self.links]
+        is_bounded_integer = np.isfinite(widths) & problem.is_integer[self.links]
+        return bool(widths.any() and is_bounded_integer.all()) and not self.binaries_take_away
 
     @cached_property
     def few_links(self) -> bool:
         """Whether the links are few beside the followers' integers."""
-        return INTEGERS_PER_LINK * int(self.linking.sum()) <= len(self.problem.integer_y)
+        return INTEGERS_PER_LINK * len(self.links) <= len(self.problem.integer_y)
 
     @cached_property
     def designs(self) -> Array | None:
         """The values of the linking x that the leader's rows may allow, unless they are many."""
-        return list_designs(self.conditions, np.flatnonzero(self.linking))
+        return list_designs(self.conditions, self.links)
 
     @cached_property
     def links_fit_a_simplex(self) -> bool:
         """Whether the linking x are not many, and have lower bounds."""
-        lower = self.problem.lower[self.problem.x][self.linking]
+        lower = self.problem.lower[self.links]
         return 0 < len(lower) <= MOST_CORNERS and bool(np.isfinite(lower).all())
 
     @cached_property
     def boxed_columns(self) -> Array:
         """The entries of x that the followers see, that are in a product, or that are integer."""
         problem = self.problem
-        is_boxed = self.linking | np.isin(np.arange(problem.x_count), problem.integer)
+        is_boxed = self.linking | problem.is_integer[problem.x]
         if (hessian := self.stated_objective.hessian) is not None:
             is_boxed[hessian[problem.x].nonzero()[0]] = True
         return np.flatnonzero(is_boxed)
 
     @cached_property
     def few_x_to_box(self) -> bool:
-        if self.linking.sum() > MOST_BOXED:
+        if len(self.links) > MOST_BOXED:
             return False
         columns = self.boxed_columns
         return len(columns) <= MOST_BOXED and not self._is_binary[columns].all()
@@ -334,7 +350,7 @@ class Structure:
 
     @cached_property
     def convex_at_fixed_links(self) -> bool:
-        return self._is_convex_without(np.flatnonzero(self.linking))
+        return self._is_convex_without(self.links)
 
     @cached_property
     def few_x_in_all(self) -> bool:
@@ -346,9 +362,9 @@ class Structure:
 
     @cached_property
     def flips(self) -> Flips | None:
-        return (
-            find_flips(self.conditions) if self.has_integers and self.continuous_followers else None
-        )
+        if self.no_integers or self.integer_followers:
+            return None
+        return find_flips(self.conditions)
 
     @cached_property
     def binaries_take_away(self) -> bool:
@@ -379,11 +395,6 @@ class Structure:
         program = self.conditions.program
         is_small = math.prod(tableau_shape(program)) <= MOST_DIVING_ENTRIES
         return is_small and suits_tableau(program.matrix, SMALL_DIVING_ENTRIES)
-
-    @cached_property
-    def only_payments_matter(self) -> bool:
-        """Whether the leader cares for y only through what the parts pay."""
-        return self.opposite_objectives and self.no_rows_on_y
 
     @cached_property
     def fits_tableau_with_or_without_y(self) -> bool:

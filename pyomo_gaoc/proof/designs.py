@@ -51,7 +51,7 @@ class DesignBranching(BranchingRule):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._problem = context.problem
-        self._columns = np.flatnonzero(context.structure.linking)
+        self._columns = context.structure.links
         self._is_design = np.isin(context.problem.integer, self._columns)
 
     def branch(self, visit: Visit) -> list[Node] | None:

@@ -24,14 +24,13 @@ class FixedParts(BranchingRule):
         self._problem = context.conditions.problem
         self._pairs = context.conditions.sides.of_pairs
         self._part = context.conditions.sides.part[self._pairs]
-        self._seen = context.structure.in_rows + context.structure.in_costs
         self._uses_duals = self._problem.uses_duals()
 
     def branch(self, visit: Visit) -> list[Node] | None:
         pattern = visit.pattern
         lower, upper = self._conditions.bounds(pattern)
         x = self._problem.x
-        is_fixed = self._seen @ (lower[x] < upper[x]) == 0  # for each part
+        is_fixed = self.context.structure.in_parts @ (lower[x] < upper[x]) == 0  # for each part
         due = np.isin(self._part, self._part[is_fixed[self._part] & pattern.undecided])
         if not due.any():
             return None

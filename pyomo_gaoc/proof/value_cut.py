@@ -32,13 +32,13 @@ class ValueCut:
         self._context = context
         problem = context.conditions.problem
         self._problem = problem
-        self._linking = np.flatnonzero(problem.linking())
+        links = context.structure.links
         self._origin = np.zeros(problem.primal_count)
-        self._origin[self._linking] = problem.lower[self._linking]
+        self._origin[links] = problem.lower[links]
         on_x = context.conditions.sides.on_x
         self._weights = np.zeros(problem.column_count)  # by how much each moves the followers' rows
         self._weights[problem.x] = np.sqrt(on_x.multiply(on_x).sum(axis=0))
-        self._linking = self._linking[self._weights[self._linking] > 0]
+        self._linking = links[self._weights[links] > 0]
         self._distance = math.inf
         self.conditions = self._with_cut(np.zeros(problem.column_count), math.inf)
 

@@ -13,7 +13,6 @@ from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
 from ..problem.pattern import Pattern
 from ..problem.point import Point
-from ..reductions.charges import find_charges
 from .engine import Search, Weight
 from .island import Island
 
@@ -46,10 +45,8 @@ class AnswerWalk(Search):
 
     def __init__(self, island: Island) -> None:
         super().__init__(island)
-        problem = self.problem
-        count = problem.x_count
+        count = self.problem.x_count
         self._walk = island.memory(self, lambda: Walk(np.zeros(count), np.zeros(count, bool)))
-        self._charges = find_charges(problem)
 
     def least_share(self, spent: float) -> float:
         """Lead once the provers have had the time that an easy model takes."""
@@ -57,7 +54,7 @@ class AnswerWalk(Search):
 
     def step(self) -> None:
         walk = self._walk
-        charges = self._charges
+        charges = self.context.structure.charges
         position = walk.steps % CYCLE
         walk.steps += 1
         if position == 0:

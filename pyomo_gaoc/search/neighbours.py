@@ -90,7 +90,6 @@ class Neighbours:
 
     def _respond_near(self, primal: Array, parent: Individual) -> Response:
         moved = primal[self._problem.x] != parent.outcome.values[self._problem.x]
-        structure = self._context.structure
-        parts = structure.in_costs @ moved + structure.in_rows @ moved > 0
+        parts = self._context.structure.in_parts @ moved > 0
         touched = parts[self._sides.part]
         return self._context.oracle.respond(primal, self.response(parent), touched)

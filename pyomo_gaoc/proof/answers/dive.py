@@ -57,7 +57,7 @@ class Dive:
         self._lessons = Lessons(context, values, program)
         self._tree = self._lessons.tree
         if EARLY_ANSWERS in context.plan:
-            self._tree.watch(np.flatnonzero(context.structure.linking))
+            self._tree.watch(context.structure.links)
         root = self._tree.anchor(program.cost, self._root.lower, self._root.upper)
         self.is_bounded = root is not UNBOUNDED
 
