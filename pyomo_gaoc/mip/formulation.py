@@ -25,7 +25,6 @@ from ..problem.mip import MixedProgram
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..problem.program import Program
-from ..reductions.conditions import Conditions
 from ..reductions.opposition import opposition
 from .duality import DualityRows
 from .ladders import ladder_rows
@@ -55,11 +54,9 @@ class Formulation:
     ) -> None:
         """A lean formulation has strong duality only where that replaces complementarity."""
         self._plan = context.plan
-        conditions = context.conditions
+        conditions = context.full_conditions
         effort = context.effort
         problem = conditions.problem
-        if not conditions.has_multipliers:
-            conditions = Conditions(problem, with_multipliers=True)
         self._conditions = conditions
         sides = conditions.sides
         effort.spend(WORK_TO_BUILD + WORK_PER_ENTRY * conditions.program.matrix.nnz)

@@ -27,6 +27,7 @@ from ..follower.protocol import FollowerSolver, Response
 from ..numerics.arrays import Array
 from ..numerics.effort import Effort
 from ..problem.point import Point
+from ..reductions.conditions import Conditions
 from .entries import Plan
 from .structure import Structure
 
@@ -81,6 +82,13 @@ class Context:
         self._local_solvers = local_solvers
         if structure.integer_followers:
             incumbent.referee = lambda primal: self.referee.accepts(primal)
+
+    @cached_property
+    def full_conditions(self) -> Conditions:
+        """The conditions with the multipliers as columns, even where they could be separate."""
+        if self.conditions.has_multipliers:
+            return self.conditions
+        return Conditions(self.problem, with_multipliers=True)
 
     @cached_property
     def followers(self) -> FollowerSolver:

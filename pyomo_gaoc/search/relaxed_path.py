@@ -17,7 +17,6 @@ from ..numerics.effort import WORK_PER_SECOND
 from ..numerics.entries import widened
 from ..problem.pattern import Pattern
 from ..problem.program import Program
-from ..reductions.conditions import Conditions
 from .engine import Search, Weight
 
 # The limits, for each pair on average, as powers of 10
@@ -43,7 +42,7 @@ class RelaxedPath(Search):
         return max(work + (LOADING if self.context.structure.at_most_quadratic else -LOADING), 0.0)
 
     def step(self) -> None:
-        full = self._full
+        full = self.context.full_conditions
         limit_column = full.program.width
         lower = np.insert(full.lower, limit_column, 0.0)
         upper = np.insert(full.upper, limit_column, 0.0)
@@ -67,7 +66,7 @@ class RelaxedPath(Search):
 
     def _start(self) -> Array:
         """Return the middle of the bounds at first, and later a place near that or the best."""
-        full = self._full
+        full = self.context.full_conditions
         lower = full.lower[full.layout.columns]
         upper = full.upper[full.layout.columns]
         start = np.clip(0.0, lower, upper)
@@ -94,16 +93,9 @@ class RelaxedPath(Search):
         population.add(child if child.outcome.solved else self.island.neighbours.at(primal))
 
     @cached_property
-    def _full(self) -> Conditions:
-        """The conditions with the multipliers as columns."""
-        if self.conditions.has_multipliers:
-            return self.conditions
-        return Conditions(self.problem, with_multipliers=True)
-
-    @cached_property
     def _ipopt(self) -> Ipopt:
         """The solver of the conditions, with a last column that limits the sum of z r."""
-        full = self._full
+        full = self.context.full_conditions
         program = full.program
         sides = full.sides
         width = program.width + 1

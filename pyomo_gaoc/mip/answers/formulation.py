@@ -11,7 +11,6 @@ from ...numerics.intervals import LARGEST_BOUND, Intervals
 from ...numerics.tolerances import ZERO
 from ...plan.context import Context
 from ...problem.point import Point
-from ...reductions.conditions import Conditions
 from ...reductions.propagation import propagated_bounds
 from ..formulation import WORK_PER_ENTRY, WORK_TO_BUILD
 from .columns import Builder
@@ -28,9 +27,9 @@ class AnswerFormulation:
         self.lattice = context.structure.objective_lattice
         self._context = context
         conditions = context.conditions
+        if context.structure.some_continuous_part:
+            conditions = context.full_conditions
         problem = conditions.problem
-        if context.structure.some_continuous_part and not conditions.has_multipliers:
-            conditions = Conditions(problem, with_multipliers=True)
         self._conditions = conditions
         program = conditions.program
         context.effort.spend(WORK_TO_BUILD + WORK_PER_ENTRY * program.matrix.nnz)
