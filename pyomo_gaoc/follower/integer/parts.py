@@ -3,9 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from ...numerics.arrays import Array, Sparse
+from ...numerics.arrays import Array
 from ...numerics.entries import without_zeros
 from ...numerics.lattice import least_step, row_steps
 from ...numerics.tolerances import COST_TIE, FEASIBILITY, ZERO
@@ -115,13 +114,3 @@ def integer_parts(problem: Bilevel, sides: Sides) -> list[IntegerPart]:
         )
         for part in np.flatnonzero(sides.is_integer_part)
     ]
-
-
-def cost_rows(parts: list[IntegerPart], x: Array, width: int) -> Sparse:
-    """Return a row for each part's cost at this x. The columns begin with (x, y)."""
-    entries = (
-        np.concatenate([part.cost_at(x) for part in parts]),
-        np.concatenate([part.primal_columns for part in parts]),
-        np.cumsum([0, *(len(part.columns) for part in parts)]),
-    )
-    return without_zeros(sparse.csr_array(entries, shape=(len(parts), width)))

@@ -11,8 +11,9 @@ from scipy import sparse
 
 from ...follower.integer.exclusions import Exclusions
 from ...follower.integer.gauges import Region
-from ...follower.integer.parts import cost_rows
-from ...numerics.arrays import Array
+from ...follower.integer.parts import IntegerPart
+from ...numerics.arrays import Array, Sparse
+from ...numerics.entries import without_zeros
 from ...numerics.intervals import Intervals, activities
 from ...reductions.conditions import Conditions
 from ...reductions.propagation import propagated_bounds
@@ -43,7 +44,7 @@ class Values:
         width = problem.primal_count
         gauges = exclusions.gauges.forms
         is_column = np.diff(gauges.indptr) == 1  # such a gauge is an entry of x itself
-        paid = cost_rows(exclusions.parts, np.zeros(problem.x_count), width)
+        paid = _cost_rows(exclusions.parts, width)
         blocks = [sparse.eye_array(width), conditions.program.matrix, gauges[~is_column], paid]
         self.forms = sparse.vstack(blocks, format="csr")
         self.count = self.forms.shape[0]
@@ -94,3 +95,13 @@ class Values:
         if program.has_y:
             return self.forms[[self.paid[number]]].toarray()[0]
         return (program.kept[: len(program.cost)] == self.paid[number]).astype(float)
+
+
+def _cost_rows(parts: list[IntegerPart], width: int) -> Sparse:
+    """Return a row on (x, y) for each part's cost, which must be constant."""
+    entries = (
+        np.concatenate([part.cost for part in parts]),
+        np.concatenate([part.primal_columns for part in parts]),
+        np.cumsum([0, *(len(part.columns) for part in parts)]),
+    )
+    return without_zeros(sparse.csr_array(entries, shape=(len(parts), width)))
