@@ -44,7 +44,7 @@ class Exclusions:
         self.parts = parts
         self._problem = problem
         self._effort = effort
-        self._linked = [np.flatnonzero(np.diff(part.on_x.indptr)) for part in parts]
+        self._linked = [np.flatnonzero(part.row_has_x) for part in parts]
         on_x = [part.on_x[rows] for part, rows in zip(parts, self._linked, strict=True)]
         self.gauges = Gauges(problem, sparse.vstack(on_x, format="csr"))
         self._first_rows = np.cumsum([0, *map(len, self._linked)])

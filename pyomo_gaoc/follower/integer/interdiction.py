@@ -23,23 +23,23 @@ class Interdiction:
     part: IntegerPart
     items: Array
     links: Array
-    taking: Array  # the binary's value that takes the item
-    steps: Array  # 1 if that is its upper value, and else -1
-    left: Array  # the most of the item that is then left
+    # taken_at + taken_slope * binary is 1 if the row takes its item, and else 0.
+    taken_at: Array
+    taken_slope: Array
+    left: Array  # the most that is left of an item that is taken
     spared: Array  # and the most otherwise
 
     def ceiling(self, y: Array) -> Function:
         """Return a linear function of x that is no less than the cost of what x leaves of y."""
         part = self.part
         losses = np.maximum(y[self.items] - self.left, 0) * np.maximum(-part.cost[self.items], 0)
-        # A row takes its item by 1 + step * (binary - taking), which is 1 or 0.
-        constant = part.cost @ y + losses @ (1 - self.steps * self.taking)
-        slopes = np.bincount(self.links, losses * self.steps, part.on_x.shape[1])
+        constant = part.cost @ y + losses @ self.taken_at
+        slopes = np.bincount(self.links, losses * self.taken_slope, part.on_x.shape[1])
         return Function(float(constant), slopes)
 
 
 def find_interdiction(problem: Bilevel, part: IntegerPart) -> Interdiction | None:
-    rows = np.flatnonzero(np.diff(part.on_x.indptr))
+    rows = np.flatnonzero(part.row_has_x)
     on_x = part.on_x[rows]
     if part.is_priced or not len(rows) or on_x.nnz > len(rows) or not part.is_bound[rows].all():
         return None
@@ -54,7 +54,7 @@ def find_interdiction(problem: Bilevel, part: IntegerPart) -> Interdiction | Non
     cap = np.where(on_y.data > 0, part.row_upper[rows], part.row_lower[rows]) / on_y.data
     slope = on_x.data / on_y.data
     steps = np.sign(slope)
-    taking = np.where(slope > 0, problem.upper[links], problem.lower[links])
+    taking = np.where(slope > 0, problem.upper[links], problem.lower[links])  # takes the item
     excuse = part.excuse[rows] / np.abs(on_y.data)
 
     def most(binary: Array) -> Array:
@@ -64,7 +64,7 @@ def find_interdiction(problem: Bilevel, part: IntegerPart) -> Interdiction | Non
     left = most(taking)
     if (left < 0).any():
         return None
-    return Interdiction(part, items, links, taking, steps, left, most(taking - steps))
+    return Interdiction(part, items, links, 1 - steps * taking, steps, left, most(taking - steps))
 
 
 def _can_shrink(part: IntegerPart) -> Array:

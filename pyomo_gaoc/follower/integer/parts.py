@@ -26,14 +26,16 @@ class IntegerPart:
         self.cost = followers.cost[columns]
         self.cost_slope = followers.cost_slope[columns]
         self._by_price = self.cost_slope.T.tocsr()
+        self.has_price = followers.is_priced[columns]
         # The terms that carry a solver's errors, in a continuous y or in a price.
-        self._is_inexact = ~self.is_integer | (np.diff(self.cost_slope.indptr) > 0)
+        self._is_inexact = ~self.is_integer | self.has_price
         self.is_priced = self.cost_slope.nnz > 0
 
         own = followers.rows.take(rows)
         matrix = without_zeros(own.matrix)
         self.on_x = matrix[:, problem.x]
         self.on_y = matrix[:, self.primal_columns]
+        self.row_has_x = np.diff(self.on_x.indptr) > 0
         self.row_lower = own.lower
         self.row_upper = own.upper
         self.row_steps = row_steps(matrix, problem.is_integer)
@@ -101,9 +103,9 @@ class IntegerPart:
             upper = np.where(self.is_integer, upper.round(), upper)
             lower = np.where(lower - upper <= ZERO, np.minimum(lower, upper), lower)
         others = ~self.is_bound
-        return np.concatenate([lower, row_lower[others]]), np.concatenate(
-            [upper, row_upper[others]]
-        )
+        lower = np.concatenate([lower, row_lower[others]])
+        upper = np.concatenate([upper, row_upper[others]])
+        return lower, upper
 
 
 def integer_parts(problem: Bilevel, sides: Sides) -> list[IntegerPart]:

@@ -70,10 +70,9 @@ class Referee:
         Return None if the oracle has no answer, and no ray explains that.
         """
         x = primal[self._problem.x]
-        exclusions = self.exclusions
         answer = self._oracle.at(x)
         if answer.status is Status.UNBOUNDED:
-            rays = (exclusions.by_ray(number, x) for number in range(len(self.parts)))
+            rays = (self.exclusions.by_ray(number, x) for number in range(len(self.parts)))
             return list(filter(None, rays)) or None
         if not answer.solved:
             return None

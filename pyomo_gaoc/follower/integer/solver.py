@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -74,9 +75,7 @@ class IntegerFollowers:
         for solver in self.solvers:
             outcome = solver.answer(x)
             if not outcome.solved:
-                return Response(
-                    outcome.status, response.multipliers, response.slacks, response.step
-                )
+                return replace(response, status=outcome.status)
             after[solver.part.primal_columns] = outcome.values
         self._effort.keep_back(time.monotonic() - started)  # for the final check
         step = (after - primal)[self._problem.y]

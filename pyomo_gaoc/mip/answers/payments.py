@@ -84,13 +84,12 @@ class Payments:
         builder = self._builder
         amounts = self._primal[part.primal_columns]
         prices = activities(part.cost_slope, self._primal[self._problem.x])
-        is_priced = np.diff(part.cost_slope.indptr) > 0
-        is_exact = is_priced & part.is_integer & (amounts.lower >= 0) & (amounts.upper <= 1)
+        is_exact = part.has_price & part.is_integer & (amounts.lower >= 0) & (amounts.upper <= 1)
         is_exact &= np.abs(prices.lower) < LARGEST_BOUND
         products = self._add_exact_products(
             part.primal_columns[is_exact], part.cost_slope[is_exact], prices[is_exact]
         )
-        is_left = is_priced & ~is_exact
+        is_left = part.has_price & ~is_exact
         first, second = self._add_factors(part.primal_columns[is_left], part.cost_slope[is_left])
         linear = np.zeros(builder.width)
         linear[part.primal_columns] = part.cost

@@ -22,7 +22,6 @@ class Lessons:
 
     def __init__(self, context: Context, values: Values, program: DenseProgram) -> None:
         self._values = values
-        self._program = program
         self._places = program.places(values.count)
         self._exclusions = context.referee.exclusions
         parts = context.referee.parts

@@ -15,7 +15,7 @@ def find_packing(interdiction: Interdiction, paid_row: Array) -> Packing:
     takes_whole_items = len(set(items)) == len(items) and not interdiction.left.any()
     if not (takes_whole_items and part.is_integer.all() and not part.lower.any()):
         return NO_PACKING
-    is_knapsack = np.diff(part.on_x.indptr) == 0
+    is_knapsack = ~part.row_has_x
     rows = sparse.vstack([part.on_y[is_knapsack], -part.on_y[is_knapsack]], format="csr")
     capacity = np.r_[part.row_upper[is_knapsack], -part.row_lower[is_knapsack]]
     excuse = np.tile(part.excuse[is_knapsack], 2)
@@ -29,8 +29,8 @@ def find_packing(interdiction: Interdiction, paid_row: Array) -> Packing:
 
     link, taken_at, taken_slope = np.zeros((3, len(amount)))
     link[items] = interdiction.links
-    taken_at[items] = 1 - interdiction.steps * interdiction.taking
-    taken_slope[items] = interdiction.steps
+    taken_at[items] = interdiction.taken_at
+    taken_slope[items] = interdiction.taken_slope
     weights = rows.toarray().T
     return Packing(
         profit=-part.cost,
