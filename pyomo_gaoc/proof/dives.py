@@ -16,7 +16,7 @@ from ..problem.pattern import Pattern
 from ..reductions.conditions import Conditions
 from .branching import BranchingRule, Visit
 from .frontier import Node
-from .subtree import OpenNode, Subtree
+from .subtree import Subtree
 from .value_cut import ValueCut
 
 WORK_BEFORE_A_CUT = 0.008 * WORK_PER_SECOND
@@ -53,12 +53,12 @@ class DiveBranching(BranchingRule):
             visit.point_seen = subtree.values()
         self._effort.spend(WORK_PER_OPEN_NODE * len(left_open))
         visit.closed_bound = subtree.closed_bound
-        return [Node(each.bound, each.pattern, weight=each.share) for each in left_open]
+        return left_open
 
-    def _explore(self, subtree: Subtree, budget: float) -> list[OpenNode]:
+    def _explore(self, subtree: Subtree, budget: float) -> list[Node]:
         effort = self._effort
         end = effort.counts.work + budget
-        unsettled: list[OpenNode] = []
+        unsettled: list[Node] = []
         while subtree.open_count and effort.counts.work < end:
             work = min(end - effort.counts.work, WORK_BETWEEN_CHECKS)
             pause = subtree.explore(self.context.incumbent.cutoff, work)

@@ -2,7 +2,6 @@
 
 import heapq
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -16,12 +15,12 @@ VALUE_BYTES_PER_PAIR = 16  # a guess, for a node that has no values yet
 OWN_LIMITS = 2  # of a node's; it shares the earlier ones with others
 
 
-class Divisible(ABC):
+class Divisible:
     """A memo that another core can use. A node with any other memo is never lent."""
 
-    @abstractmethod
     def halves(self) -> list[tuple["Divisible", float]]:
-        """Return two memos with their weights, or none if it is too small to divide."""
+        """Return two memos with their weights, or none if it can only be lent whole."""
+        return []
 
 
 @dataclass(order=True, slots=True)

@@ -1,6 +1,6 @@
 """Search a subtree of patterns on the compiled tableau."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..numerics.tolerances import LP_FEASIBILITY
 from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.conditions import Conditions, Multipliers
+from .frontier import Node
 
 MOST_SAVED_BYTES = 200_000_000  # of tableaux; only the levels that are reached take memory
 MOST_LEVELS = 300
@@ -22,13 +23,6 @@ NODES_PER_LEVEL = 8  # on the stack, as an average
 WORK_PER_EXPLORATION = 20.0
 LINEAR_PROBES = 3  # for each link of a chain
 QUADRATIC_PROBES = 1  # its pivots cost more, beside the followers'
-
-
-@dataclass(frozen=True)
-class OpenNode:
-    bound: float
-    pattern: Pattern
-    share: float
 
 
 class Subtree:
@@ -118,7 +112,7 @@ class Subtree:
         """The least bound of a node that was cut off."""
         return float(self._tally["closed"]) + self._constant
 
-    def pop(self) -> OpenNode:
+    def pop(self) -> Node:
         dive = self._dive
         self._tally["open"] -= 1
         top = self.open_count
@@ -130,7 +124,7 @@ class Subtree:
             integer_upper=dive.integer_upper[top].copy(),
         )
         node = dive.nodes[top]
-        return OpenNode(float(node["bound"]) + self._constant, pattern, float(node["share"]))
+        return Node(float(node["bound"]) + self._constant, pattern, weight=float(node["share"]))
 
     def values(self) -> Array:
         """Return the solution of the latest relaxation."""

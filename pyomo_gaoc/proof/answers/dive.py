@@ -35,9 +35,6 @@ class Narrowed(Divisible):
     def nbytes(self) -> int:
         return self.values.nbytes + 2 * self.ranges.lower.nbytes
 
-    def halves(self) -> list[tuple[Divisible, float]]:
-        return []
-
 
 class Dive:
     def __init__(self, context: Context, values: Values, program: DenseProgram) -> None:

@@ -49,9 +49,7 @@ class FlipBranching(BranchingRule):
         assert flips is not None
         self._effort = context.effort
         self._flips = flips
-        integer = context.conditions.problem.integer
-        order = np.argsort(integer)
-        self._positions = order[np.searchsorted(integer[order], flips.columns)]
+        self._positions = context.problem.integer.searchsorted(flips.columns)
 
     @cached_property
     def _enumeration(self) -> Enumeration:

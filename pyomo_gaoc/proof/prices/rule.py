@@ -40,9 +40,6 @@ class Ranges(Divisible):
     def nbytes(self) -> int:
         return 2 * (self.box.lower.nbytes + self.factors.lower.nbytes)
 
-    def halves(self) -> list[tuple[Divisible, float]]:
-        return []
-
 
 class PriceBranching(BranchingRule):
     """It takes the root, and then only its own nodes."""
