@@ -11,7 +11,6 @@ from ..backends.outcome import UNBOUNDED, Status
 from ..follower.certificate import certifies
 from ..numerics.arrays import Array
 from ..numerics.effort import Stop, StopReason
-from ..numerics.tolerances import ZERO
 from ..plan.context import Context
 from ..problem.pattern import Pattern
 from ..problem.point import Point
@@ -69,7 +68,7 @@ class ChainBranching(BranchingRule):
         pairs: list[int] = []
         status = Status.SOLVED
         while status is Status.SOLVED:
-            is_candidate = pattern.undecided & (multipliers[self._pairs] > ZERO)
+            is_candidate = pattern.undecided & self._conditions.sides.is_tight(multipliers)
             products = slacks * multipliers[self._pairs] * is_candidate
             if products.max(initial=0) <= 0:
                 break
@@ -103,7 +102,7 @@ class ChainBranching(BranchingRule):
         """Use a relaxation's point at which the followers are optimal."""
         conditions = self._conditions
         pattern = visit.pattern
-        tight = pattern.tight | (pattern.undecided & (multipliers[self._pairs] > ZERO))
+        tight = pattern.tight | (pattern.undecided & conditions.sides.is_tight(multipliers))
         point = Point(values[conditions.layout.primal], multipliers, tight)
         self.context.incumbent.offer(point)
         if visit.is_cut_off:

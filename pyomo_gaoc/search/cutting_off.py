@@ -58,8 +58,8 @@ class CutOffAnswers(Operator):
     def prices(self) -> Array:
         return _unit_prices(self.followers.matrix, self.followers.cost)
 
-    def flipped(self, individual: Individual) -> Array:
-        return np.round(individual.outcome.values[self.flips.columns]) != self.flips.rest
+    def flipped(self, x: Array) -> Array:
+        return np.round(x[self.flips.columns]) != self.flips.rest
 
     def dropped(self, flipped: Array, count: int) -> Array:
         fewer = flipped.copy()
@@ -74,7 +74,7 @@ class CutOffAnswers(Operator):
     def breed(self, parent: Individual) -> Individual | None:
         record = self.island.memory(self, Record)
         x = self.primal(parent)[self.problem.x]
-        flipped = self.flipped(parent)
+        flipped = self.flipped(x)
         best = None
         for _ in range(SETTINGS.guess_rounds):
             if record.highest_cost > -math.inf and (exposures := self._exposures()):
@@ -101,11 +101,9 @@ class CutOffAnswers(Operator):
 
     def _exposure(self, x: Array, y: Array) -> Exposure:
         followers = self.followers
-        flipped = np.round(x[self.flips.columns]) != self.flips.rest
         values = np.r_[y, followers.matrix @ y]
-        return Exposure(
-            float(followers.cost @ y), followers.violations(flipped, values, self.prices)
-        )
+        violations = followers.violations(self.flipped(x), values, self.prices)
+        return Exposure(float(followers.cost @ y), violations)
 
     def _best_guess(self, exposures: list[Exposure], highest_cost: float, start: Array) -> Array:
         """Return the flips that come nearest to lifting every answer's cost above a target."""

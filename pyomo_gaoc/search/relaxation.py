@@ -7,7 +7,7 @@ import numpy as np
 from ..backends.linear import LinearProgram
 from ..backends.mip import integer_point
 from ..backends.outcome import UNBOUNDED
-from ..numerics.arrays import Array
+from ..numerics.arrays import Array, finite_or_zero
 from ..numerics.effort import Effort
 from ..numerics.tolerances import ZERO
 from ..problem.program import boxed
@@ -39,7 +39,7 @@ class Relaxation:
         if objective.is_linear:
             return objective.linear
         _, gradient = objective.tangent(self._anchor if point is None else point)
-        return np.nan_to_num(gradient, posinf=0, neginf=0)
+        return finite_or_zero(gradient)
 
     def vertex(self, cost: Array, integer: bool = False) -> Array | None:
         """Return a vertex of least cost, within a box of random size if there is no least."""

@@ -34,7 +34,7 @@ class Leader:
         layout = conditions.layout
         objective = structure.stated_objective
         self.columns = structure.boxed_columns  # u, within x
-        self.is_integer = np.isin(self.columns, conditions.problem.integer)
+        self.is_integer = conditions.problem.is_integer[self.columns]
         self.constant = objective.constant
         self.cost = objective.linear[layout.x]
 

@@ -15,7 +15,6 @@ import numpy as np
 from ...backends.outcome import Outcome, Status
 from ...follower.flipped import FlippedFollowers
 from ...numerics.arrays import Array
-from ...numerics.tolerances import ZERO
 from ...plan.context import Context
 from ...problem.point import Point
 from ...reductions.flips import Flips
@@ -35,7 +34,7 @@ class Finding:
 class Examiner:
     def __init__(self, context: Context, flips: Flips) -> None:
         self._incumbent = context.incumbent
-        self._pairs = context.conditions.sides.of_pairs
+        self._sides = context.conditions.sides
         self._budget = flips.budget
         self._followers = FlippedFollowers(context.conditions, flips, context.effort)
         self._leader = FlippedLeader(context.conditions, flips, self._followers, context.effort)
@@ -87,7 +86,7 @@ class Examiner:
         bound, primal = self._leader.best_tie(flipped, answer)
         if primal is not None and bound < self._incumbent.value:
             multipliers = self._followers.multipliers(flipped, answer.slopes)
-            self._incumbent.offer(Point(primal, multipliers, multipliers[self._pairs] > ZERO))
+            self._incumbent.offer(Point(primal, multipliers, self._sides.is_tight(multipliers)))
         return bound
 
     def _floor(self, flipped: Array) -> float:

@@ -50,7 +50,7 @@ class PriceBranching(BranchingRule):
         super().__init__(context)
         problem = context.problem
         self._branched = context.structure.boxed_columns
-        self._is_integer = np.isin(self._branched, problem.integer)
+        self._is_integer = problem.is_integer[self._branched]
         self._lifting = Lifting(problem, self._branched)
         self._ties = Ties(context, self._branched)
         self._next_harvest = 0.0
