@@ -7,6 +7,7 @@ from ...plan.context import Context
 from ...plan.entries import Entries, Entry
 from ..pace import Pace
 from ..tree_prover import TreeProver
+from .integer import IntegerPriceBranching
 from .rule import PriceBranching
 
 SAVED = 0.02 * WORK_PER_SECOND  # before its start, so that an easy model never starts it
@@ -23,7 +24,8 @@ class PriceProver(TreeProver):
 
     def rules(self) -> Entries:
         """Return its own rule, and then those for the boxes that halving does not close."""
-        return (Entry("halved prices", PriceBranching), *self.context.plan.rules)
+        rule = IntegerPriceBranching if self.context.structure.integer_followers else PriceBranching
+        return (Entry("halved prices", rule), *self.context.plan.rules)
 
     def work_to_save(self) -> float:
         return 0.0 if self._nodes else SAVED

@@ -3,12 +3,12 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...backends.outcome import Status
 from ...numerics.arrays import Array
-from ...numerics.effort import WORK_PER_SECOND
 from ...numerics.intervals import Intervals
 from ...numerics.tolerances import FEASIBILITY, ZERO
 from ...plan.context import Context
@@ -20,12 +20,8 @@ from .relaxation import BoxRelaxation
 from .ties import Ties
 
 INNER_ANSWERS = 4  # that have rows beside those of the box's corners
-MOST_ROUNDS = 4  # of new rows at the relaxation's solution
 NEARLY_ATTAINED = 0.2  # an end stays if a corner's answer is within this share of the range of it
 WORK_BETWEEN_HARVESTS = 3  # in the work of the last
-NEAREST = 2  # of the corners' answers, whose best prices are sought
-TINY_SHARE = 2.0**-8  # of the whole range of u; in a box within it, integer y are kept whole
-INTEGER_WORK = 0.02 * WORK_PER_SECOND
 NARROWEST = 1e-10  # of a box that is still split, relative to the size of u
 
 
@@ -42,9 +38,10 @@ class Ranges(Divisible):
 
 
 class PriceBranching(BranchingRule):
-    """It takes the root, and then only its own nodes."""
+    """The rule that halves boxes of prices. It takes the root, and then only its own nodes."""
 
     solves_relaxations = False
+    most_rounds = 4  # of new rows at the relaxation's solution
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -52,9 +49,7 @@ class PriceBranching(BranchingRule):
         self._branched = context.structure.boxed_columns
         self._is_integer = problem.is_integer[self._branched]
         self._lifting = Lifting(problem, self._branched)
-        self._ties = Ties(context, self._branched)
         self._next_harvest = 0.0
-        self._has_integer_followers = context.structure.integer_followers
         answers = 2 ** len(self._branched) + INNER_ANSWERS
         self._relaxation = BoxRelaxation(
             problem, self._lifting, self._branched, answers, context.effort
@@ -83,12 +78,11 @@ class PriceBranching(BranchingRule):
         if not self._narrow(box, factors, answers):
             visit.closed_bound = self.context.incumbent.cutoff
             return []
-        # Each further round takes a solve of the followers, which is long for an integer one.
-        primal = self._relax(visit, 1 if self._has_integer_followers else MOST_ROUNDS)
+        primal = self._relax(visit, self.most_rounds)
         if primal is not None and not visit.is_cut_off:
             self._harvest_if_due(primal, box, answers)
-        if self._has_integer_followers and not visit.is_cut_off and self._is_tiny(box):
-            self._bound_with_integers(visit)
+        if not visit.is_cut_off:
+            self._sharpen(visit, box)
         if visit.is_cut_off:
             return []
         entry = self._entry_to_split(box, factors)
@@ -111,11 +105,7 @@ class PriceBranching(BranchingRule):
         if not answer.solved:
             return None
         self._relaxation.heed(answer.step)
-        primal = np.concatenate([x, answer.step])
-        if self._has_integer_followers:
-            least = self.context.problem.followers.gradient(primal) @ answer.step
-            self._relaxation.add_floor(u, float(least))
-        return primal
+        return np.concatenate([x, answer.step])
 
     def _narrow(self, box: Intervals, factors: Intervals, answers: list[Array]) -> bool:
         """Narrow the factors' ranges. Return False if the box has no point below the cutoff."""
@@ -166,33 +156,19 @@ class PriceBranching(BranchingRule):
         before = counts.work
         if before < self._next_harvest:
             return
-        if not self._has_integer_followers:
-            self._ties.evaluate_near(primal, box)
-        else:
-            for answer in sorted(answers, key=lambda each: np.abs(each - primal).sum())[:NEAREST]:
-                self._evaluate(answer)
+        self._harvest(primal, box, answers)
         self._next_harvest = counts.work + WORK_BETWEEN_HARVESTS * (counts.work - before)
 
-    def _evaluate(self, primal: Array) -> None:
-        """Offer the integer followers' answer, and the best point at which it is optimal."""
-        context = self.context
-        x = primal[context.problem.x]
-        if (answer := context.oracle.at(x)).solved:
-            context.offer_answer(x, answer, primal[context.problem.y])
-            tight = context.conditions.sides.is_tight(answer.multipliers)
-            pattern = Pattern.deciding(tight, primal[context.problem.integer])
-            context.fitness.evaluate(pattern, answer.multipliers, primal)
+    def _harvest(self, primal: Array, box: Intervals, answers: list[Array]) -> None:
+        """Seek a good point near the relaxation's. The answers are those of the box's corners."""
+        self._ties.evaluate_near(primal, box)
 
-    def _is_tiny(self, box: Intervals) -> bool:
-        whole = self._whole().box
-        return bool((box.upper - box.lower <= TINY_SHARE * (whole.upper - whole.lower)).all())
+    @cached_property
+    def _ties(self) -> Ties:
+        return Ties(self.context, self._branched)
 
-    def _bound_with_integers(self, visit: Visit) -> None:
-        """Raise the node's bound past the mixtures of tied answers that no integers give."""
-        found = self._relaxation.least_with_integers(self.context.incumbent.cutoff, INTEGER_WORK)
-        visit.raise_bound(found.bound + self._lifting.constant)
-        if found.solved and not visit.is_cut_off:
-            self._evaluate(found.values[self.context.problem.primal])
+    def _sharpen(self, visit: Visit, box: Intervals) -> None:
+        """Raise the node's bound beyond the linear program's. Continuous followers need no more."""
 
     def _entry_to_split(self, box: Intervals, factors: Intervals) -> int | None:
         """Return the entry of u whose products are held most loosely, or None if none will help."""
