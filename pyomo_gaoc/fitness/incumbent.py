@@ -11,7 +11,7 @@ from ..problem.domains import onto_edges
 from ..problem.point import Point
 from ..reductions.conditions import Conditions
 
-KEPT = 5  # with the first, they stand by, in case the last fails the final verification
+KEPT = 5  # of the latest points, beside the first, in case the best fails the final check
 
 
 @dataclass(frozen=True)

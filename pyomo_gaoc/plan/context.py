@@ -113,6 +113,7 @@ class Context:
 
     @cached_property
     def answers(self) -> AnswerEvaluator:
+        """The solver of (5) where a follower is integer."""
         return AnswerEvaluator(self.problem, self.limited, self.referee, self.structure.charges)
 
     @cached_property

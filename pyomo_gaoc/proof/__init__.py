@@ -1,1 +1,1 @@
-"""The proof: branch and bound over patterns."""
+"""The engines that prove: the trees with their branching rules, SCIP, and the subproblems."""

@@ -44,7 +44,7 @@ class Backlog(Divisible):
 
 
 class DesignBranching(BranchingRule):
-    """It takes the root, and then only its own nodes."""
+    """The rule that tries each design. It takes the root, and then only its own nodes."""
 
     solves_relaxations = False
 

@@ -1,8 +1,8 @@
-"""Branching on the leader's integer variables.
+"""Branching on integer variables, of either level.
 
-A variable that the followers see, and that has few values, is a *narrow link*. Its relaxation is
+An entry of x that the followers see, and that has few values, is a *narrow link*. Its relaxation is
 weak, so it goes before the pairs. Rounding any other changes little, so it waits until no pair is
-violated.
+violated. With integer followers none waits, since only a whole answer can be judged.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A second prover: SCIP's branch and cut, on the formulation of mip/.
+"""SCIP's branch and cut as a prover, on a formulation of mip/.
 
 Its points only suggest patterns, which the incumbent must certify. Its bound counts only for a
 bounded relaxation with data of a narrow range, and only until a certified point contradicts it.

@@ -1,1 +1,1 @@
-"""The genetic algorithm: one population loop, with the paper's operators or the guided ones."""
+"""The engines that find points: the population loop, its operators, and the other searches."""

@@ -1,7 +1,7 @@
 """Simulated annealing over the choices that the followers make from the pool.
 
-It may lack a better choice. So any x that looks best is put to the oracle, whose multipliers must
-certify the point, and whose answer joins the pool.
+The pool may lack a better choice. So any x that looks best is put to the oracle, which must certify
+the point, and whose answer joins the pool.
 """
 
 import math

@@ -21,6 +21,8 @@ LARGEST_INTEGER = 1e12  # beyond this, rounding errors could pass for whole step
 
 
 class Referee:
+    """The judge of the integer parts. An *objection* is an exclusion that a point breaks."""
+
     def __init__(
         self, problem: Bilevel, solvers: list[PartSolver], oracle: Oracle, effort: Effort
     ) -> None:
@@ -100,7 +102,7 @@ class Referee:
         return abs(self._rows.matrix)
 
     def _known_objections(self, primal: Array) -> list[Exclusion]:
-        """Return those by the pool's answers, for the parts whose answers no x cuts off."""
+        """Return the objections by the pool's answers, for the parts that have no x in a row."""
         pool = self._oracle.pool
         if not len(pool):
             return []

@@ -45,9 +45,9 @@ class PartSolver:
 
 
 class IntegerFollowers:
-    """The solver of the integer parts, around that of the others.
+    """A solver of the integer parts, which leaves the continuous ones to `others`.
 
-    To that one the integer parts are indifferent, so their multipliers are 0.
+    That solver sees no costs in the integer parts, so their multipliers are 0.
     """
 
     def __init__(self, conditions: Conditions, others: FollowerSolver, effort: Effort) -> None:

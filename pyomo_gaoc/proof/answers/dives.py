@@ -20,7 +20,7 @@ WORK_PER_OPEN_NODE = 25
 
 
 class AnswerDives(BranchingRule):
-    """It takes the root, and then only its own nodes."""
+    """The rule that runs the answer dives. It takes the root, and then only its own nodes."""
 
     solves_relaxations = False
 

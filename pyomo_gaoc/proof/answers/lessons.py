@@ -18,7 +18,7 @@ MOST_SLOTS = 30  # for the cuts that hold at one time
 
 
 class Lessons:
-    """A compiled tree on this program, and its teacher."""
+    """A compiled tree on a program, with the cuts and forbidden boxes that answers add to it."""
 
     def __init__(self, context: Context, values: Values, program: DenseProgram) -> None:
         self._values = values

@@ -13,7 +13,7 @@ from ..frontier import Node
 
 
 class AnswerBranching(BranchingRule):
-    """It comes after the fractions, so the relaxation's integers are whole."""
+    """The rule that splits by an exclusion. It follows the fractions, so the integers are whole."""
 
     def branch(self, visit: Visit) -> list[Node] | None:
         if (values := visit.values) is None:
