@@ -35,6 +35,13 @@ class Outcome:
     def has_bound(self) -> bool:
         return self.bound > -math.inf
 
+    def plus(self, constant: float) -> "Outcome":
+        """Return the outcome for an objective that has this constant too."""
+        if not constant or math.isinf(self.bound):
+            return self
+        bound = self.bound + constant
+        return Outcome(self.status, bound, self.value + constant, self.values, self.slopes)
+
 
 INFEASIBLE = Outcome(Status.INFEASIBLE, bound=math.inf)
 UNBOUNDED = Outcome(Status.UNBOUNDED)

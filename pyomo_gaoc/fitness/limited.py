@@ -1,6 +1,5 @@
 """The leader's problem under further limits, such as those that the followers' answers give."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -81,11 +80,7 @@ class LimitedEvaluator:
         return rows, -np.array([limit.constant for limit in limits])
 
     def _solve_linear(self, objective: Function, *bounds_and_rows: Array) -> Outcome:
-        found = self._lp.solve(objective.linear, *bounds_and_rows)
-        if math.isinf(found.bound):
-            return found
-        constant = objective.constant
-        return replace(found, bound=found.bound + constant, value=found.value + constant)
+        return self._lp.solve(objective.linear, *bounds_and_rows).plus(objective.constant)
 
     def _evaluator(self, objective: Function, rows: Array, lower: Array, upper: Array) -> Evaluator:
         self._effort.spend(WORK_TO_BUILD)

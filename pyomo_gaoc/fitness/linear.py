@@ -23,8 +23,4 @@ class LinearEvaluator:
     def _solve(self, lower: Array, upper: Array, cutoff: float, slopes: bool) -> Outcome:
         constant = self._objective.constant
         found = self._lp.solve(self._objective.linear, lower, upper, cutoff - constant, slopes)
-        if not constant or math.isinf(found.bound):
-            return found
-        bound = found.bound + constant
-        value = found.value + constant
-        return Outcome(found.status, bound, value, found.values, found.slopes)
+        return found.plus(constant)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from ..numerics.tolerances import CANCELLATION, DUALITY_GAP, FEASIBILITY, LARGEST_EXCUSE, ROUNDING
-from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.conditions import Conditions
 
@@ -32,7 +31,7 @@ def excused_error(gradient: Array, share: float) -> Array:
 
 
 def _is_feasible(conditions: Conditions, point: Point) -> bool:
-    pattern = Pattern.deciding(point.tight, point.primal[conditions.problem.integer])
+    pattern = conditions.pattern(point)
     columns = np.concatenate([point.primal, point.multipliers])[conditions.layout.columns]
     return bool(conditions.program.violation(columns, *conditions.bounds(pattern)) <= FEASIBILITY)
 

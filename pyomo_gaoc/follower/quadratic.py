@@ -36,8 +36,7 @@ class QuadraticFollowers(LinearFollowers):
         sides = conditions.sides
         hessian = conditions.problem.followers.hessian
         assert hessian is not None
-        is_curved = np.zeros(sides.parts, bool)
-        is_curved[sides.column_part[hessian.indices]] = True
+        is_curved = sides.is_quadratic_part
         self._has_linear_parts = not is_curved.all()
         self._is_linear_column = ~is_curved[sides.column_part]
         self._is_linear_side = ~is_curved[sides.part]

@@ -35,7 +35,7 @@ class DualityRows:
 
     def exact_parts(self) -> Array:
         """Mark the parts that are optimal wherever these rows hold."""
-        is_exact = ~self._quadratic_parts()
+        is_exact = ~self._sides.is_quadratic_part
         is_exact[self._part[self._partner[~self._is_exact]]] = False
         return is_exact
 
@@ -60,7 +60,7 @@ class DualityRows:
         problem = self._problem
         weights = np.r_[np.zeros(problem.x_count), problem.followers.cost, -self._sides.limit]
         matrix = self._by_part(np.r_[weights, np.ones(self.count)])
-        lower = np.where(self._quadratic_parts(), -np.inf, 0.0)
+        lower = np.where(self._sides.is_quadratic_part, -np.inf, 0.0)
         return Rows(matrix, lower, np.zeros(len(lower)))
 
     def envelopes(self) -> list[Rows]:
@@ -115,12 +115,6 @@ class DualityRows:
         shape = (len(first), self._width)
         factors = sparse.csr_array((entries.data, (product, entries.col)), shape=shape)
         return partner[first], factors, is_exact[first]
-
-    def _quadratic_parts(self) -> Array:
-        is_quadratic = np.zeros(self._sides.parts, bool)
-        if (hessian := self._problem.followers.hessian) is not None:
-            is_quadratic[self._sides.column_part[hessian.nonzero()[0]]] = True
-        return is_quadratic
 
     def _by_part(self, weights: Array) -> Sparse:
         """Return a row for each part, with the weights of its columns and products."""

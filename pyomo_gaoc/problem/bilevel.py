@@ -141,7 +141,7 @@ class Bilevel:
 
     lower: Array  # of (x, y)
     upper: Array
-    integer: Array  # the indices of the integer entries of (x, y)
+    integer: Array  # the indices of the integer entries of (x, y), ascending
     objective: Function
     rows: Rows
     constraints: tuple[Constraint, ...]  # the nonlinear ones

@@ -62,6 +62,13 @@ class Pattern:
         released[pair] = True
         return replace(self, released=released)
 
+    def with_integers(self, positions: Array, values: Array) -> "Pattern":
+        """Return the pattern with these of the integer variables fixed."""
+        lower = self.integer_lower.copy()
+        upper = self.integer_upper.copy()
+        lower[positions] = upper[positions] = values
+        return replace(self, integer_lower=lower, integer_upper=upper)
+
     def with_limit(self, limit: Function, integer: Array) -> "Pattern":
         """Return the pattern with this limit, as a bound if it has just one of these integers."""
         columns = np.flatnonzero(limit.linear)

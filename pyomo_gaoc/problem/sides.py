@@ -48,6 +48,8 @@ class Sides:
         self.is_integer_part[self.column_part[problem.integer_y - problem.x_count]] = True
         self.in_integer_part = self.is_integer_part[self.part]  # by side
         self.column_in_integer_part = self.is_integer_part[self.column_part]
+        self.is_quadratic_part = np.zeros(self.parts, bool)
+        self.is_quadratic_part[self.column_part[problem.followers.is_curved]] = True
 
         one_each = np.arange(len(self) + 1)
         signed = sparse.csr_array((self.sign, self.source, one_each), (len(self), len(lower)))

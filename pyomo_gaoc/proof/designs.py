@@ -5,7 +5,7 @@ becomes a node for the rules that follow.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -83,10 +83,7 @@ class DesignBranching(BranchingRule):
         return children
 
     def _fixing(self, pattern: Pattern, x: Array) -> Pattern:
-        lower = pattern.integer_lower.copy()
-        upper = pattern.integer_upper.copy()
-        lower[self._is_design] = upper[self._is_design] = x[self._columns]
-        return replace(pattern, integer_lower=lower, integer_upper=upper)
+        return pattern.with_integers(self._is_design, x[self._columns])
 
     def _bound(self, x: Array) -> float:
         """Offer the followers' answer at this x, and return a bound over all their ties."""

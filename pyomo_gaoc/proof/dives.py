@@ -12,7 +12,6 @@ from ..backends.compiled.loading import kernels_for
 from ..fitness.choice import choose_evaluator
 from ..numerics.effort import WORK_PER_SECOND
 from ..plan.context import Context
-from ..problem.pattern import Pattern
 from ..reductions.conditions import Conditions
 from .branching import BranchingRule, Visit
 from .frontier import Node
@@ -73,8 +72,7 @@ class DiveBranching(BranchingRule):
         """Offer the dive's point, and solve its pattern, which may hold a better one."""
         point = subtree.found_point()
         self.context.incumbent.offer(point)
-        integers = point.primal[self.context.conditions.problem.integer]
-        self.context.fitness.evaluate(Pattern.deciding(point.tight, integers), point.multipliers)
+        self.context.fitness.evaluate(self.context.conditions.pattern(point), point.multipliers)
 
     def _subtree_if_ready(self) -> Subtree | None:
         if self._kernels is None and (kernels := kernels_for(self._effort)) is not None:

@@ -19,7 +19,6 @@ from ..numerics.effort import WORK_PER_SECOND
 from ..numerics.tolerances import FEASIBILITY, VERIFICATION, ZERO
 from ..plan.context import Context
 from ..plan.engine import Prover
-from ..problem.pattern import Pattern
 from ..problem.point import Point
 from ..reductions.opposition import opposition
 from .pace import Pace
@@ -192,7 +191,7 @@ class MipProver(Prover):
         The point may be the better if the leader's solve is only local.
         """
         conditions = self.context.conditions
-        pattern = Pattern.deciding(point.tight, point.primal[conditions.problem.integer])
+        pattern = conditions.pattern(point)
         start = np.r_[point.primal, point.multipliers][conditions.layout.columns]
         self.context.fitness.evaluate(pattern, start=start)
         if conditions.value(point) < self._incumbent.cutoff:

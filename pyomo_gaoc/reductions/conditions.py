@@ -101,6 +101,9 @@ class Conditions:
         """Return the leader's columns (x, y, d) at the point, which undoes this reduction."""
         return self.to_columns @ np.concatenate([point.primal, point.multipliers])
 
+    def pattern(self, point: Point) -> Pattern:
+        return Pattern.deciding(point.tight, point.primal[self.problem.integer])
+
     def value(self, point: Point) -> float:
         """Return the leader's objective at the point, as it was stated."""
         return self.problem.objective.value(self.columns(point))

@@ -83,7 +83,7 @@ SCIP = (CONTINUOUS, S.fits_scip)
 RECOMBINING = (*SCIP, S.sparse_or_integer, S.at_most_quadratic, S.many_choices)
 FLIPPING = (*LINEAR, S.binaries_take_away)
 DIVING = (CONTINUOUS, S.has_pairs, S.at_most_quadratic, S.fits_tableau, S.convex_leader)
-OPPOSING = (*LINEAR, S.opposite_objectives)
+OPPOSING = (*LINEAR, S.only_payments_matter)
 PRICING = (
     S.linear_followers,
     S.many_pairs,
@@ -120,7 +120,7 @@ TABLE = Plan(
         Entry("relaxed path", RelaxedPath, CONTINUOUS, S.has_pairs, S.nonconvex_leader),
         Entry("breeding", GuidedSearch),
         Entry("scanning", Scanning, S.few_x_in_all, S.many_pairs),
-        Entry("alternation", Alternation, *OPPOSING, S.no_rows_on_y, S.free_x_in_rows),
+        Entry("alternation", Alternation, *OPPOSING, S.free_x_in_rows),
         Entry("pricing", Pricing, *PRICING, S.no_rows_on_y, S.fits_pool),
         Entry("answer walk", AnswerWalk, S.only_integer_parts, S.free_x_in_costs, S.many_prices),
         Entry("free ties", FreeTies, *RECOMBINING),
@@ -179,16 +179,16 @@ TABLE = Plan(
         Entry("quick attempt", QUICK_ATTEMPT, *SCIP, S.beyond_plain_pivots, S.linear_objective),
         Entry("network bounds", Network, *SCIP, S.beyond_plain_pivots),
         Entry("ladders", ladder_rows, *SCIP, S.beyond_plain_pivots),
-        Entry("dual form", opposition, *SCIP, *OPPOSING, S.no_rows_on_y),
+        Entry("dual form", opposition, *SCIP, *OPPOSING),
         Entry("vertices", Vertices, *SCIP, S.beyond_plain_pivots, S.has_x),
-        Entry("narrowed duals", narrow, *SCIP, *OPPOSING, S.no_rows_on_y, S.x_in_rows),
+        Entry("narrowed duals", narrow, *SCIP, *OPPOSING, S.x_in_rows),
         Entry("payments alone", Values.without_y, *ANSWER_DIVING, S.only_payments_matter),
         Entry("quick answers", QUICK_ANSWERS, *ANSWER_DIVING, S.only_payments_matter),
         Entry("early answers", EARLY_ANSWERS, *ANSWER_DIVING, S.integer_links, S.few_links),
         Entry("directions", Directions, INTEGER),
         Entry("interdiction cuts", Interdiction, *ANSWER_DIVING, S.integer_links),
         Entry("greedy packings", find_packing, *ANSWER_DIVING, S.integer_links),
-        Entry("lattice", value_lattice, *SCIP, *OPPOSING, S.no_rows_on_y, S.has_integers),
+        Entry("lattice", value_lattice, *SCIP, *OPPOSING, S.has_integers),
     ),
 )
 # fmt: on

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from ..numerics.effort import WORK_PER_SECOND
-from ..problem.pattern import Pattern
 from ..problem.point import Point
 from .engine import Search, Weight
 from .island import Island
@@ -95,7 +94,7 @@ class AnswerWalk(Search):
     def _value(self, point: Point, cutoff: float) -> float:
         """Return the value of (5) for the point's answer, or any bound beyond the cutoff."""
         context = self.context
-        pattern = Pattern.deciding(point.tight, point.primal[self.problem.integer])
+        pattern = self.conditions.pattern(point)
         bounds = self._walk.bounds
         bound, is_attained = bounds.get(pattern.key(), (-math.inf, False))
         if is_attained or bound >= cutoff:

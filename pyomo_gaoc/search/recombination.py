@@ -90,7 +90,7 @@ class FreeTies(Search):
 
     def _child(self, point: Point) -> Individual | None:
         """Return the better child: with the point's own pattern, or the followers' at its x."""
-        pattern = Pattern.deciding(point.tight, point.primal[self.problem.integer])
+        pattern = self.conditions.pattern(point)
         children = [self.context.fitness.evaluate(pattern), self.island.neighbours.at(point.primal)]
         solved = [each for each in children if each and each.outcome.solved]
         return min(solved, key=lambda each: each.rank, default=None)

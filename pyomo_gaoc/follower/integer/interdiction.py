@@ -10,8 +10,7 @@ import numpy as np
 
 from ...expressions.function import Function
 from ...numerics.arrays import Array
-from ...numerics.entries import row_of_entries
-from ...problem.bilevel import Bilevel
+from ...problem.bilevel import Bilevel, Rows
 from ...problem.integers import binaries
 from .parts import IntegerPart
 
@@ -69,7 +68,5 @@ def find_interdiction(problem: Bilevel, part: IntegerPart) -> Interdiction | Non
 
 def _can_shrink(part: IntegerPart) -> Array:
     """Mark the entries of y that can fall to 0 without harm to any row."""
-    matrix = part.on_y
-    row = row_of_entries(matrix)
-    is_harmed = np.isfinite(np.where(matrix.data > 0, part.row_lower[row], part.row_upper[row]))
-    return (part.lower == 0) & (np.bincount(matrix.indices, is_harmed, len(part.cost)) == 0)
+    is_down_locked, _ = Rows(part.on_y, part.row_lower, part.row_upper).locks()
+    return (part.lower == 0) & ~is_down_locked

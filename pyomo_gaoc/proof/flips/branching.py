@@ -4,7 +4,7 @@ import math
 import sys
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -96,12 +96,7 @@ class FlipBranching(BranchingRule):
         return enumeration.open_sets
 
     def _leaf(self, visit: Visit, flipped: Array) -> Node:
-        lower = visit.pattern.integer_lower.copy()
-        upper = visit.pattern.integer_upper.copy()
-        values = self._flips.values(flipped)
-        lower[self._positions] = values
-        upper[self._positions] = values
-        pattern = replace(visit.pattern, integer_lower=lower, integer_upper=upper)
+        pattern = visit.pattern.with_integers(self._positions, self._flips.values(flipped))
         return Node(visit.node.bound, pattern, weight=0.0)
 
 
