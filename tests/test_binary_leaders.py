@@ -13,9 +13,9 @@ from scipy.optimize import linprog
 
 from pyomo_gaoc.fitness.incumbent import Goal
 from pyomo_gaoc.follower.flipped import FlippedFollowers
+from pyomo_gaoc.follower.folding import fold
 from pyomo_gaoc.proof.flips import cubes
 from pyomo_gaoc.reductions.flips import find_flips
-from pyomo_gaoc.reductions.folding import fold
 from tests.forcing import FORCINGS
 from tests.models import context_of, ending, solve, translate, tree_of
 

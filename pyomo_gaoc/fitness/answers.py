@@ -14,8 +14,8 @@ from ..follower.integer.exclusions import Exclusion
 from ..follower.integer.referee import Referee
 from ..numerics.arrays import Array
 from ..problem.bilevel import Bilevel
+from ..problem.charges import Charges
 from ..problem.program import FAR_REACHES, boxed
-from ..reductions.charges import Charges
 from .limited import LimitedEvaluator
 
 MOST_ROUNDS = 200

@@ -17,7 +17,7 @@ from ..numerics.effort import Effort
 from ..numerics.tolerances import LP_FEASIBILITY, ZERO
 from ..reductions.conditions import Conditions
 from ..reductions.flips import Flips
-from ..reductions.folding import fold
+from .folding import fold
 
 WORK_PER_SET = 40  # of making its bounds and reading its answer
 WORK_PER_LIMIT = 0.02

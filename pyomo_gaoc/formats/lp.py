@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..modeling.errors import ModelError
-from ..modeling.reading.statement import INFINITE
-from ..numerics.tolerances import SMALLEST_KEPT
+from ..numerics.tolerances import INFINITE, SMALLEST_KEPT
 from . import lp_syntax as syntax
 from .lp_copy import NAME, RESTORE, CleanCopy
 from .lp_slips import check_layout, check_names, check_spelling, check_unused

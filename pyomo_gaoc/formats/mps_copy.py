@@ -6,8 +6,7 @@ reads a clean copy, in which names are replaced by positions.
 
 import math
 
-from ..modeling.reading.statement import INFINITE
-from ..numerics.tolerances import SMALLEST_KEPT
+from ..numerics.tolerances import INFINITE, SMALLEST_KEPT
 from .text import Line, quoted
 
 # The sides that each type of bound sets. None stands for the number on the line.

@@ -8,9 +8,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..modeling.reading.statement import INFINITE
 from ..numerics.arrays import Array
-from ..numerics.tolerances import SMALLEST_KEPT
+from ..numerics.tolerances import INFINITE, SMALLEST_KEPT
 from ..problem.bilevel import Rows
 
 MINIMISE = 1

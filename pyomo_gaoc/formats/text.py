@@ -9,7 +9,7 @@ from itertools import tee
 from pathlib import Path
 
 from ..modeling.errors import ModelError
-from ..modeling.reading.statement import INFINITE
+from ..numerics.tolerances import INFINITE
 from .compression import unpacking
 
 # Stricter than float(), which takes "nan" and "1_0"; looser in taking Fortran's "1D3".

@@ -11,9 +11,8 @@ import numpy as np
 
 from ..modeling.errors import ModelError
 from ..modeling.extraction.extract import Extraction, extract
-from ..modeling.reading.statement import INFINITE
 from ..numerics.arrays import Array
-from ..numerics.tolerances import SMALLEST_KEPT
+from ..numerics.tolerances import INFINITE, SMALLEST_KEPT
 from ..problem.bilevel import Rows
 from .auxiliary import beside
 from .compression import write_bytes

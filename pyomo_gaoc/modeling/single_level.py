@@ -18,13 +18,13 @@ from pyomo.core.expr import MonomialTermExpression
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.repn import generate_standard_repn
 
+from ..numerics.tolerances import INFINITE
 from .components import is_dual
 from .copying import cloned
 from .extraction.duals import constraint_of
 from .extraction.extract import extract
 from .reading.ownership import Ownership
 from .reading.reader import Reader
-from .reading.statement import INFINITE
 from .rules import integers
 from .walks import size_as_tree, variables_in
 

@@ -2,6 +2,8 @@
 
 import sys
 
+INFINITE = 1e20  # in the user's units: a bound this large means none, as in other solvers
+
 # Points
 ZERO = 1e-9  # a slack, a multiplier or a reduced cost below this counts as zero
 TIE = ZERO  # a multiplier up to this leaves the follower indifferent

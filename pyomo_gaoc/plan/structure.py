@@ -15,8 +15,8 @@ from ..fitness.choice import is_convex_program
 from ..numerics.arrays import Array, Sparse
 from ..numerics.lattice import Lattice, least_step
 from ..problem.bilevel import Bilevel
+from ..problem.charges import Charges, find_charges
 from ..problem.integers import binaries
-from ..reductions.charges import Charges, find_charges
 from ..reductions.conditions import Conditions
 from ..reductions.decomposition import Decomposition
 from ..reductions.designs import list_designs

@@ -35,7 +35,7 @@ TALLY = np.dtype(
 
 
 class Pause(IntEnum):
-    """The reason why a dive returned. After the last two, the node concerned tops the stack."""
+    """Why a compiled tree returned. After the last two, the node concerned tops the stack."""
 
     FINISHED = 0
     WORK_LIMIT = 1

@@ -10,6 +10,7 @@ from pyomo.core.expr import RangedExpression
 from pyomo.environ import is_fixed
 
 from ...expressions.tape import Tape, WeightedSteps
+from ...numerics.tolerances import INFINITE
 from ..errors import ModelError
 from ..walks import variables_in
 from .nodes import TapeWriter
@@ -17,7 +18,6 @@ from .parts import WeightedParts
 from .reader import Reader
 from .terms import Terms
 
-INFINITE = 1e20  # a bound this large means none, as in other solvers
 BAD_DATA = (ValueError, TypeError, ArithmeticError, PyomoException)
 
 

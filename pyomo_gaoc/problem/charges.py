@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics.arrays import Array, Sparse
 from ..numerics.entries import largest_in_rows
-from ..problem.bilevel import Bilevel
+from .bilevel import Bilevel
 
 
 @dataclass(frozen=True)
