@@ -11,7 +11,7 @@ from pyomo.opt import TerminationCondition as Ending
 
 from .modeling.checks.final_check import FinalCheck, Rejected, Verified
 from .modeling.checks.margin import margin_statement
-from .modeling.checks.obstacles import obstacle_to_a_bound
+from .modeling.checks.obstacles import obstacle_to_a_bound, obstacle_to_branching
 from .modeling.extraction.definitions import stated_components
 from .modeling.translation import Translation
 from .numerics.effort import Effort, Stop, StopReason
@@ -71,14 +71,22 @@ def conclude(translation: Translation, run: Run, reason: StopReason) -> Conclusi
     if doubt := check.doubt(conclusion.verified.solution if conclusion.verified else None):
         return _without_proof(conclusion, doubt)
     if conclusion.bound > -math.inf and (margin := margin_statement(translation)):
-        return conclusion.adding(margin)
-    if conclusion.bound == -math.inf and run.job.prove and reason is not StopReason.INTERRUPT:
+        conclusion = conclusion.adding(margin)
+    if run.job.prove and reason is not StopReason.INTERRUPT:
         with suppress(Stop):
-            obstacle = partial(
-                obstacle_to_a_bound, translation, run.job.structure.is_vouched_convex
-            )
-            return conclusion.adding(supervised(obstacle, run.effort))
+            if obstacle := _obstacle(translation, run, conclusion):
+                return conclusion.adding(obstacle)
     return conclusion
+
+
+def _obstacle(translation: Translation, run: Run, conclusion: Conclusion) -> str | None:
+    """Say what kept the run from a proof, if that is known."""
+    structure = run.job.structure
+    if conclusion.bound == -math.inf:
+        obstacle = partial(obstacle_to_a_bound, translation, structure.is_vouched_convex)
+        return supervised(obstacle, run.effort)
+    is_open = conclusion.ending not in (Ending.optimal, Ending.infeasible)
+    return obstacle_to_branching(translation) if is_open and not structure.convex_leader else None
 
 
 def _unbounded(check: FinalCheck) -> Conclusion:

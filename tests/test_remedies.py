@@ -276,3 +276,24 @@ def test_rivals_whose_objectives_differ_by_a_scale():
     assert optimum(m) == approx(12)
     assert [rival.output.value for rival in m.rivals.values()] == approx([2, 2, 1], abs=1e-3)
     assert m.dual[m.rivals[2].most] == approx(300 * (2 - 1), rel=1e-3)
+
+
+def saturating_supply(unit):
+    """An investment x opens a share x / (x + 4167) of a demand of 3.81 million to clean supply."""
+    m = pyo.ConcreteModel()
+    m.x = x = Var(bounds=(125, 12_500))
+    m.follower = f = Follower()
+    f.y = y = Var(range(3), bounds=(0, 5e6 / unit))
+    f.demand = Constraint(expr=sum(y.values()) >= 3.81e6 / unit)
+    f.clean = Constraint(expr=y[0] <= 3.81e6 / unit * x / (x + 12_500 / 3))
+    f.gas = Constraint(expr=y[1] <= 1.524e6 / unit)
+    f.cost = Objective(expr=33.3 * y[0] + 32.6 * y[1] + 44.5 * y[2])
+    m.cost = Objective(expr=x + 0.00934 * unit * (y[2] + 0.5 * y[1]))
+    return m
+
+
+def test_units_that_prevent_a_proof_are_named_and_the_advice_works():
+    message = solve(saturating_supply(unit=1), max_individuals=20).solver.message
+    assert "A function in 'follower.clean' has numbers too far from 1" in message
+    least = 0.6 / 0.4 * 12_500 / 3 + 0.00934 * 0.5 * 1.524e6  # gas and clean supply meet the demand
+    assert optimum(saturating_supply(unit=1e6)) == approx(least)

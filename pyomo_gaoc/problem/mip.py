@@ -48,14 +48,18 @@ class MixedProgram:
         parts += [each.body.linear for each in program.constraints]
         parts += [each.hessian.data for each in functions if each.hessian is not None]
         parts += [each.numbers_in_terms() for each in functions if each.terms]
-        coefficients = np.abs(np.concatenate(parts))
         bounds = np.abs(np.r_[self.lower, self.upper])
-        largest = max(coefficients.max(initial=0), bounds[np.isfinite(bounds)].max(initial=0))
-        smallest = coefficients[coefficients > 0].min(initial=1)
-        return bool(smallest >= SMALLEST_MIP_NUMBER and largest <= LARGEST_MIP_NUMBER)
+        largest_bound = bounds[np.isfinite(bounds)].max(initial=0)
+        return are_in_range(np.concatenate(parts)) and bool(largest_bound <= LARGEST_MIP_NUMBER)
 
     def _telling_costs(self) -> Array:
         """Return the objective's costs, but for those whose whole term is too small to matter."""
         costs = self.program.objective.linear
         reach = np.maximum(-self.lower, self.upper)[self.program.columns]
         return costs[np.abs(costs) * np.where(costs != 0, reach, 0.0) > SMALLEST_MIP_NUMBER]
+
+
+def are_in_range(coefficients: Array) -> bool:
+    """Tell whether a MIP solver's tolerances are small beside all of these that are not 0."""
+    sizes = np.abs(coefficients[coefficients != 0])
+    return bool(((sizes >= SMALLEST_MIP_NUMBER) & (sizes <= LARGEST_MIP_NUMBER)).all())

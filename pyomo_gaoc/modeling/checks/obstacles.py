@@ -1,4 +1,4 @@
-"""Name what keeps a run from any bound, and what would help."""
+"""Name what keeps a run from any bound or from a proof, and what would help."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ...numerics.arrays import Array, finite_or_zero
 from ...numerics.effort import WORK_PER_SECOND, Effort, Stop
 from ...numerics.tolerances import LP_FEASIBILITY
 from ...problem.bilevel import Bilevel
+from ...problem.mip import are_in_range
 from ...reductions.conditions import Conditions
 from ...reductions.propagation import propagated_bounds
 from ..translation import Translation
@@ -43,6 +44,18 @@ def obstacle_to_a_bound(translation: Translation, is_vouched_convex: bool) -> st
                     "Write it as a convex inequality, or pass convex=True if it is one."
                 )
     return _unbounded(plain) or NEEDS_TIME
+
+
+def obstacle_to_branching(translation: Translation) -> str | None:
+    """Name a function whose numbers keep SCIP's spatial branching from counting as a proof."""
+    components = translation.extraction.leader_statements
+    for component, compact in zip(components, translation.scaled.functions, strict=True):
+        if compact.function.terms and not are_in_range(compact.function.numbers_in_terms()):
+            return (
+                f"A function in '{component.name}' has numbers too far from 1 for a proof. "
+                "Choose units that bring both its arguments and its value near 1."
+            )
+    return None
 
 
 def _nonconvex(translation: Translation) -> str:
