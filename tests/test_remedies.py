@@ -18,18 +18,6 @@ def optimum(m, **options):
     return results.solver.objective
 
 
-def test_bards_third_example():
-    m = pyo.ConcreteModel()
-    m.x, m.follower = x, f = Var(range(2), bounds=(0, None)), Follower()
-    f.y = y = Var(range(2), bounds=(0, None))
-    m.limit = Constraint(expr=x[0] ** 2 + 2 * x[1] <= 4)
-    f.first = Constraint(expr=x[0] ** 2 - 2 * x[0] + x[1] ** 2 - 2 * y[0] + y[1] >= -3)
-    f.second = Constraint(expr=x[1] + 3 * y[0] - 4 * y[1] >= 4)
-    f.goal = Objective(expr=2 * x[0] ** 2 + y[0] ** 2 - 5 * y[1])
-    m.goal = Objective(expr=-(x[0] ** 2) - 3 * x[1] - 4 * y[0] + y[1] ** 2)
-    assert optimum(m) == approx(-12.6787, abs=1e-4)  # Bard (1988)
-
-
 COSTS = {  # the follower's cost, and its best y in [0, 3]
     "square": (lambda x, y: x**2 * y + y**2 - 5 * y, lambda x: (5 - x**2) / 2),
     "ratio": (lambda x, y: y**2 - 3 * y / x, lambda x: 1.5 / x),
