@@ -41,6 +41,15 @@ MODELS = (
     *("switching-attack-k2", "appliances-24-prices", "appliances-30-homes", "carbon-tax"),
     *("kpp4-n40-r55-01", "kpp4-n60-r50-01"),
 )
+# These serve the search on hard models, where it has no time to gain within the usual cap.
+LATE_ENTRIES = ("free differences", "free parts", "cut off answers", "alternation", "answer walk")
+LATE_MODELS = (
+    *("tariff-15", "tariff-15@2", "tariff-15@3", "market-24", "market-24@2"),
+    *("grid-240-k2", "grid-240-k4", "genome-k3"),
+    *("worst-demand-70", "worst-demand-70@2", "worst-demand-70@3"),
+    *("kpp4-n50-r55-01", "kpp4-n60-r55-01", "kpp4-n60-r60-01"),
+)
+LATE_CAP = 12
 NOTHING = ""  # what the first run of each model switches off
 TIGHTENED = {"SCIP", "answer tree"}  # the engines whose tightenings count no work of their own
 FIXED_COST = 0.02  # seconds that any solve takes, and no work counts
@@ -133,13 +142,17 @@ def main() -> None:
     add("--entries", nargs="+", default=every_entry, help="those to switch off")
     add("--cap", type=float, default=5, help="seconds of counted work for each run")
     add("--details", action="store_true", help="name the models")
+    add("--late", action="store_true", help="take the defaults for the entries that gain late")
+    if parser.parse_args().late:
+        parser.set_defaults(models=LATE_MODELS, entries=LATE_ENTRIES, cap=LATE_CAP)
     flags = parser.parse_args()
+    name = "ablation-late" if flags.late else "ablation"
     models = builders(flags.models, flags.folder)
 
-    runner.execute("ablation", (job(models, each, NOTHING, flags.cap) for each in models), flags)
-    records = runner.load("ablation", flags)
+    runner.execute(name, (job(models, each, NOTHING, flags.cap) for each in models), flags)
+    records = runner.load(name, flags)
     first_runs = [run for run in records if run["off"] == NOTHING and run["model"] in models]
-    records = runner.run("ablation", ablations(models, first_runs, flags.entries), flags)
+    records = runner.run(name, ablations(models, first_runs, flags.entries), flags)
     first = {run["model"]: run for run in first_runs}
     runs = grouped((run for run in records if run["model"] in first), "off")
     rows = [by_entry(runs[entry], first, flags.details) for entry in flags.entries if entry in runs]
