@@ -25,7 +25,6 @@ from ..reductions.flips import Flips, find_flips
 from ..reductions.opposition import opposition
 
 # Links
-WIDEST_NARROW = 10  # of an integer variable, from its lower bound to its upper one
 MOST_CORNERS = 300  # of a simplex around the linking x
 INTEGERS_PER_LINK = 4  # of the followers, at least, where the links count as few
 MOST_BOXED = 5  # entries of x; the boxes that are needed grow exponentially with them
@@ -281,17 +280,6 @@ class Structure:
         sides = self.conditions.sides
         free_entries = self.in_parts @ self.is_free
         return bool((free_entries[sides.part[sides.of_pairs]] == 0).any())
-
-    @cached_property
-    def is_narrow_link(self) -> Array:
-        """Which of the integer variables have few values, and are seen by the followers."""
-        problem = self.problem
-        widths = (problem.upper - problem.lower)[problem.integer]
-        return np.isin(problem.integer, self.links) & (widths <= WIDEST_NARROW)
-
-    @cached_property
-    def narrow_links(self) -> bool:
-        return self.has_integers and bool(self.is_narrow_link.any())
 
     @cached_property
     def integer_links(self) -> bool:

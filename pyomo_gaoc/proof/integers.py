@@ -1,8 +1,7 @@
 """Branching on integer variables, of either level.
 
-An entry of x that the followers see, and that has few values, is a *narrow link*. Its relaxation is
-weak, so it goes before the pairs. Rounding any other changes little, so it waits until no pair is
-violated. With integer followers none waits, since only a whole answer can be judged.
+Rounding one changes little, so it waits until no pair is violated. With integer followers none
+waits, since only a whole answer can be judged.
 """
 
 import math
@@ -40,11 +39,10 @@ class FractionBranching(BranchingRule):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._columns = context.problem.integer
-        self._is_eligible = np.ones(len(self._columns), bool)
 
     def branch(self, visit: Visit) -> list[Node] | None:
         pattern = visit.pattern
-        is_open = self._is_eligible & (pattern.integer_lower < pattern.integer_upper)
+        is_open = pattern.integer_lower < pattern.integer_upper
         if not is_open.any() or visit.values is None:
             return None
         integers = visit.values[self._columns].clip(pattern.integer_lower, pattern.integer_upper)
@@ -54,29 +52,6 @@ class FractionBranching(BranchingRule):
             return None
         value = integers[position]
         return visit.children(*_split(pattern, position, math.floor(value), round(value)))
-
-
-class NarrowLinks(FractionBranching):
-    """Branch on fractional narrow links, and on whole ones too where they are fewer than pairs."""
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context)
-        problem = context.problem
-        self._is_eligible = context.structure.is_narrow_link
-        is_other_link = context.structure.linking & (problem.lower < problem.upper)[problem.x]
-        is_other_link[problem.integer[self._is_eligible]] = False
-        self._has_other_links = is_other_link.any()
-
-    def branch(self, visit: Visit) -> list[Node] | None:
-        children = super().branch(visit)
-        if children is not None or self._has_other_links:
-            return children
-        pattern = visit.pattern
-        widths = np.where(self._is_eligible, pattern.integer_upper - pattern.integer_lower, 0)
-        bits = np.log2(1 + widths).sum()
-        if not 0 < bits <= pattern.undecided.sum() or visit.values is None:
-            return None
-        return visit.children(*split_raised_first(pattern, widths, visit.values[self._columns]))
 
 
 def _bisect(pattern: Pattern, position: int, value: float) -> tuple[Pattern, Pattern]:

@@ -26,7 +26,7 @@ from ..proof.designs import DesignProver
 from ..proof.dives import DiveBranching
 from ..proof.fixed_parts import FixedParts
 from ..proof.flips.branching import FlipBranching
-from ..proof.integers import FractionBranching, NarrowLinks
+from ..proof.integers import FractionBranching
 from ..proof.mip import QUICK_ATTEMPT, MipProver
 from ..proof.prices.prover import PriceProver
 from ..proof.subproblems import Subproblems
@@ -158,7 +158,6 @@ TABLE = Plan(
         Entry("boxes", BoxBranching, *BOXING),
         Entry("flips", FlipBranching, *FLIPPING),
         Entry("fixed parts", FixedParts, CONTINUOUS, S.some_part_sees_no_free_x),
-        Entry("narrow links", NarrowLinks, S.narrow_links),
         Entry("dives", DiveBranching, *DIVING),
         Entry("fractions", FractionBranching, INTEGER),
         Entry("better answers", AnswerBranching, INTEGER),
