@@ -50,7 +50,9 @@ def by_family(family: str, runs: list[Record]) -> Row:
     row["With a point"] = sum(value(run) is not None for run in runs)
     row["Proved"] = sum(run["proof"] < math.inf for run in runs)
     for column, name in RIVALS.items():
-        row[f"By {name}"] = sum(run[column] <= run["cap"] for run in runs)
+        published = [run for run in runs if not math.isnan(run[column])]
+        proofs = sum(run[column] <= run["cap"] for run in published)
+        row[f"By {name}"] = proofs if published else None
     slow = [run for run in runs if SLOW < run["fischetti_seconds"] < math.inf]
     leads = [run["fischetti_seconds"] / min(run["proof"], run["cap"]) for run in slow]
     return row | {

@@ -67,7 +67,7 @@ def main() -> None:
     if not cases:
         return
     if not relaxed.is_available() and any("relaxed" in rivals_of(case) for case in cases):
-        say_skipped("the rival that needs a local solver")
+        say_skipped("the rival `relaxed`, which needs a local solver")
         flags.solvers = [name for name in flags.solvers if name != "relaxed"]
 
     # Each stage takes its caps or its targets from the records of those before it.

@@ -78,6 +78,7 @@ def chosen_cases(cases: Iterable[Case], flags: argparse.Namespace) -> list[Case]
         sys.exit(f"No model is chosen. Their names are {', '.join(named)}.")
     found = at_hand(wanted, flags.folder)
     if not found:
+        print("Nothing was run.")
         sys.exit()
     return found
 

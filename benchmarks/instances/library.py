@@ -10,7 +10,7 @@ from benchmarks.case import Case, PublicFile, Status
 from benchmarks.models.literature import YUE
 from pyomo_gaoc import read_mibs
 
-SOURCE = "bobilib.org"
+SOURCE = "collection.tar.gz, from bobilib.org,"
 OPEN = math.inf  # after an hour
 NO_FIGURE = math.nan
 # By family: each file's name and value, and the seconds of MibS and of Fischetti and others (2017).

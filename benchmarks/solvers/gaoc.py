@@ -1,6 +1,7 @@
 """This project's solver, called as a user calls it."""
 
 import importlib
+import sys
 from typing import Any
 
 import pyomo.environ as pyo
@@ -38,6 +39,7 @@ def solve(model: pyo.ConcreteModel, report: Report, check: bool = True, **option
 
 def warm_up() -> None:
     """Pay for the kernels and the imports of a first solve, so that no job's time includes them."""
+    print("Loading the kernels. A new installation compiles them first.", file=sys.stderr)
     if wait_for_kernels() is None:
         raise RuntimeError("The compiled kernels did not load, so no time would be representative.")
     importlib.import_module("pyscipopt")

@@ -8,17 +8,20 @@ HOW_TO_LINEARISE = (
     "Write a square as linear pieces, and a product with a binary as a new variable with "
     "big-M rows."
 )
+HOW_TO_SEE_THE_REST = (
+    "If the follower has continuous variables too, call fix() on its integer ones to see the rest."
+)
 SINGLE_LEVEL = (
     "single_level writes optimality conditions, and an integer follower has none",
-    "Solve the model with gaoc, or call fix() on the follower's integer variables.",
+    f"Solve the model with gaoc. {HOW_TO_SEE_THE_REST}",
 )
 SUBPROBLEM = (
     "subproblem needs a basis, and an integer follower has none",
-    "Call fix() on the follower's integer variables to see the rest.",
+    HOW_TO_SEE_THE_REST,
 )
 PLOT = (
     "plot_regions draws the bases of continuous followers",
-    "Call fix() on the follower's integer variables to see the rest.",
+    HOW_TO_SEE_THE_REST,
 )
 PESSIMISTIC = (
     "ties='pessimistic' takes only continuous followers",
