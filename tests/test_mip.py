@@ -211,6 +211,7 @@ def test_it_says_nothing_of_an_unbounded_relaxation():
 
 def test_it_says_nothing_near_a_pole():
     assert Alone(bard(lambda x, y: pyo.log(4 - x) + y)).finish()[1] == -math.inf
+    assert Alone(bard(lambda x, y: pyo.log(16 - x**2) + y)).finish()[1] == -math.inf
 
 
 def test_a_bound_that_a_point_contradicts_is_dropped(monkeypatch):

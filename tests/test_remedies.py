@@ -285,3 +285,15 @@ def test_units_that_prevent_a_proof_are_named_and_the_advice_works():
     assert "A function in 'follower.clean' has numbers too far from 1" in message
     least = 0.6 / 0.4 * 12_500 / 3 + 0.00934 * 0.5 * 1.524e6  # gas and clean supply meet the demand
     assert optimum(saturating_supply(unit=1e6)) == approx(least)
+
+
+def test_a_quotient_whose_divisor_is_curved_but_clear_of_zero():
+    m = pyo.ConcreteModel()
+    m.x = x = Var(bounds=(0.04, 4))
+    m.follower = f = Follower()
+    f.y = Var(bounds=(0, 2))
+    f.cap = Constraint(expr=f.y <= 1.5 * x**2 / (x**2 + 1.8))
+    f.gain = Objective(expr=f.y, sense=maximize)
+    m.cost = Objective(expr=x - 5 * f.y)
+    grid = np.linspace(0.04, 4, 100_001)
+    assert optimum(m) == approx((grid - 7.5 * grid**2 / (grid**2 + 1.8)).min(), rel=1e-5)

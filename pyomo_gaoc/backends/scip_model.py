@@ -11,10 +11,11 @@ from pyscipopt import Expr, ExprCons
 from pyscipopt.scip import Term
 from scipy import sparse
 
+from ..expressions.curvature import step_ranges
 from ..expressions.function import Function
+from ..expressions.operators import Interval
 from ..expressions.tape import Step, Tape
 from ..numerics.arrays import Array, Sparse
-from ..numerics.entries import without_zeros
 from ..numerics.intervals import Intervals, activities
 from ..numerics.tolerances import POLE_DISTANCE, ZERO
 from ..problem.bilevel import Rows
@@ -144,12 +145,10 @@ class ScipModel:
         if function.terms:
             _check_size(function)
             arguments = self._affine(function.arguments, function.offsets)
-            least = (
-                activities(without_zeros(function.arguments), self._ranges).lower + function.offsets
-            )
+            ranges = step_ranges(function, self._ranges.lower, self._ranges.upper)
             steps: list[Any] = []
             for step in function.tape:
-                _check_pole(step, function.tape, least)
+                _check_pole(step, function.tape, ranges)
                 steps.append(_translate(step, [steps[each] for each in step.children], arguments))
             for weight, place in function.terms:
                 total = total + weight * steps[place]
@@ -170,7 +169,7 @@ def _check_size(function: Function) -> None:
         raise UnsupportedError("the size of an expression")
 
 
-def _check_pole(step: Step, tape: Tape, least_arguments: Array) -> None:
+def _check_pole(step: Step, tape: Tape, ranges: list[Interval]) -> None:
     """Raise UnsupportedError if the step's input may come near a pole.
 
     SCIP cuts off the points there, and the optimum may be among them.
@@ -179,10 +178,8 @@ def _check_pole(step: Step, tape: Tape, least_arguments: Array) -> None:
     has_pole = step.operation in ("log", "log10")
     if step.operation == "power" and children[1].operation == "constant":
         has_pole = children[1].data < 0
-    if has_pole:
-        base = children[0]
-        if base.operation != "argument" or least_arguments[base.data] < POLE_DISTANCE:
-            raise UnsupportedError(step.operation)
+    if has_pole and not ranges[step.children[0]].low >= POLE_DISTANCE:
+        raise UnsupportedError(step.operation)
 
 
 def _translate(step: Step, children: list[Any], arguments: list[Any]) -> Any:

@@ -45,8 +45,14 @@ def is_convex_on(
 
 def term_ranges(function: Function, lower: Array, upper: Array) -> list[Interval]:
     """Return the range of each nonlinear term, without its weight, within the variables' bounds."""
+    ranges = step_ranges(function, lower, upper)
+    return [ranges[place] for _, place in function.terms]
+
+
+def step_ranges(function: Function, lower: Array, upper: Array) -> list[Interval]:
+    """Return the range of each step on the function's tape, within these bounds."""
     shapes = shapes_of(function.tape, _argument_shapes(function, lower, upper))
-    return [shapes[place].range for _, place in function.terms]
+    return [shape.range for shape in shapes]
 
 
 def _is_semidefinite(matrix: Array, size: float) -> bool:
