@@ -223,13 +223,15 @@ def _explanation(cause: Cause, listing: str) -> str:
         Cause.NO_INTEGER_POINT: f"No integer values meet these constraints ({listing}). Relax one.",
         Cause.NO_INTEGER_X: "No integer values of the leader's variables give the follower "
         f"an optimum{and_meet}.",
+        Cause.NO_ANSWER: "No values of the leader's variables, within their bounds, give the "
+        f"follower an optimum{and_meet}.",
         Cause.NO_INTEGER_ANSWER: "No values of the leader's variables give the follower "
         f"an optimum in integers{and_meet}.",
         Cause.UNBOUNDED_FOLLOWER: "The follower is unbounded, whatever the leader does "
         f"({listing}). Bound its variables, or check the sense of its objective.",
         Cause.LEADER_CONSTRAINTS: "No optimal answer of the follower meets the leader's "
-        f"{listing}. Relax that, or give the leader's variables wider bounds. If the follower must "
-        "obey a constraint, declare it on the follower's block.",
+        f"{listing.removeprefix('the ')}. Relax that, or give the leader's variables wider bounds. "
+        "If the follower must obey a constraint, declare it on the follower's block.",
         Cause.DOMAIN: "At every optimal answer of the follower, the leader's objective takes the "
         "logarithm or a root of a negative number.",
         Cause.UNKNOWN: "There was no time left to find out why.",

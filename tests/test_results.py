@@ -132,3 +132,16 @@ def test_a_run_without_a_bound_names_the_obstacle():
     m.leader.cost.expr -= m.follower.waste
     message = solve(m, max_individuals=1).solver.termination_message
     assert "Give 'follower.waste' finite bounds" in message
+
+
+def test_a_curved_limit_that_leaves_the_follower_unbounded_is_no_outright_conflict():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(100, 4000))
+    m.follower = pyo.Block()
+    m.follower.y = pyo.Var(bounds=(0, None))
+    m.follower.cost = pyo.Objective(expr=(m.x - 2000) * m.follower.y)
+    m.cap = pyo.Constraint(expr=m.x**2 <= 1e6)
+    m.cost = pyo.Objective(expr=m.x + m.follower.y)
+    solver = solve(m).solver
+    assert (solver.termination_condition, solver.conflict) == ("infeasible", ["cap"])
+    assert "give the follower an optimum and meet 'cap'" in solver.termination_message

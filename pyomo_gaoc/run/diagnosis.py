@@ -37,7 +37,8 @@ class Cause(Enum):
     CONFLICT = auto()  # among the constraints, with nobody optimising
     NO_INTEGER_POINT = auto()  # the same, once the integers must be whole
     NO_INTEGER_X = auto()
-    NO_INTEGER_ANSWER = auto()  # at any x that the leader may choose
+    NO_ANSWER = auto()  # at any x that the leader may choose
+    NO_INTEGER_ANSWER = auto()
     UNBOUNDED_FOLLOWER = auto()
     LEADER_CONSTRAINTS = auto()
     DOMAIN = auto()  # of the leader's objective
@@ -155,7 +156,7 @@ def _leader(job: Job, effort: Effort) -> Diagnosis:
         return Diagnosis(Cause.NO_INTEGER_X, culprits)
     if len(problem.integer_y):
         return Diagnosis(Cause.NO_INTEGER_ANSWER, culprits)
-    return Diagnosis(Cause.CONFLICT, culprits)
+    return Diagnosis(Cause.NO_ANSWER, culprits)
 
 
 def _with_only(problem: Bilevel, members: Array) -> Bilevel:
