@@ -131,8 +131,8 @@ def _why_casadi_cannot(translation: Translation) -> str | None:
     """
     program = translation.conditions.program
     if name := _name_with_call(translation.extraction):
-        kinds = "Expr_if, floor, ceil or an external function"
-        need = f"'{name}' has {kinds}, which casadi cannot take"
+        kinds = "Expr_if, floor, ceil or an external one"
+        need = f"'{name}' has a function that casadi cannot take ({kinds})"
         remedy = "Write it with binary variables"
     elif (program.constraints or program.objective.terms) and not ipopt.is_installed():
         need = "The leader is nonlinear"
