@@ -37,30 +37,28 @@ def main() -> None:
     flags = parser.parse_args()
     # Loading Ipopt is paid once in a process, and would swamp the rate of so short a run.
     pyo.SolverFactory("gaoc").solve(build("nonlinear", 2, 4, 2))
-    cloning = {"linear": "highs", "quadratic": "highs"}
-    if relaxed.is_available():
-        cloning["nonlinear"] = relaxed.nonlinear_solver()
-    else:
+    cloning = {"linear": "highs", "quadratic": "highs", "nonlinear": relaxed.nonlinear_solver()}
+    if cloning["nonlinear"] is None:
         say_skipped("the nonlinear leaders")
     jobs = [
         Job(
-            {"instance": name(shape), "leader_solver": leader_solver},
+            {"instance": name(shape), "evaluator": evaluator},
             partial(build, *shape),
             partial(gaoc.solve, prove=False, time_limit=flags.cap, leader_solver=leader_solver),
         )
         for shape in SHAPES
-        if shape[0] in cloning
-        for leader_solver in (None, cloning[shape[0]])
+        if cloning[shape[0]] is not None
+        for evaluator, leader_solver in {"Automatic": None, "Cloned": cloning[shape[0]]}.items()
     ]
     rows = []
     for instance, runs in grouped(runner.run("evaluators", jobs, flags), "instance").items():
-        rates = {run["leader_solver"]: rate(run, "evaluations") for run in runs}
-        automatic = rates.pop(None, 0)
-        for solver, cloned in rates.items():
-            row = {"Instance": instance, "Automatic": automatic, "Cloned model": cloned}
-            rows.append(
-                row | {"Its solver": solver, "Ratio": automatic / cloned if cloned else None}
-            )
+        rates = {run["evaluator"]: rate(run, "evaluations") for run in runs}
+        automatic = rates.get("Automatic", 0)
+        cloned = rates.get("Cloned")
+        ratio = automatic / cloned if cloned else None
+        rows.append(
+            {"Instance": instance, "Automatic": automatic, "Cloned": cloned, "Ratio": ratio}
+        )
     print_table("Evaluations a second, over the whole of solve()", rows)
 
 

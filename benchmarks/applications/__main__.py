@@ -66,7 +66,7 @@ def main() -> None:
     cases = [case for case in chosen if case.status is not Status.REFUSED]
     if not cases:
         return
-    if not relaxed.is_available() and any("relaxed" in rivals_of(case) for case in cases):
+    if relaxed.nonlinear_solver() is None and any("relaxed" in rivals_of(case) for case in cases):
         say_skipped("the rival `relaxed`, which needs a local solver")
         flags.solvers = [name for name in flags.solvers if name != "relaxed"]
 

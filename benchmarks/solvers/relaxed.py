@@ -1,7 +1,9 @@
 """For a nonconvex leader: a local solver, with each slack times its multiplier held ever lower."""
 
 import shutil
-from importlib.util import find_spec
+import sys
+from pathlib import Path
+from typing import Any
 
 import pyomo.environ as pyo
 
@@ -13,16 +15,12 @@ from pyomo_gaoc import single_level
 LIMITS = (1, 1e-2, 1e-4, 1e-6, 1e-8)
 
 
-def is_available() -> bool:
-    return bool(shutil.which("ipopt") or find_spec("pyomo_pounce"))
-
-
-def nonlinear_solver() -> str:
+def nonlinear_solver() -> Any:
+    """Return the ipopt on the PATH, or else the POUNCE of the benchmarks extra, or None."""
     if shutil.which("ipopt"):
-        return "ipopt"
-    import pyomo_pounce  # noqa: F401  (registers the solver)
-
-    return "pounce"
+        return pyo.SolverFactory("ipopt")
+    pounce = shutil.which("pounce", path=Path(sys.executable).parent)
+    return pounce and pyo.SolverFactory("asl", executable=pounce, solver=pounce)
 
 
 def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
@@ -33,7 +31,7 @@ def solve(model: pyo.ConcreteModel, report: Report, time_limit: float) -> None:
     block.relaxed = pyo.ConstraintList()
     for side, slack in block.slack.items():
         block.relaxed.add(slack * block.multiplier[side] <= block.limit)
-    solver = pyo.SolverFactory(nonlinear_solver())
+    solver = nonlinear_solver()
     with measured(report, kill_after=time_limit + GRACE):
         for limit in LIMITS:
             block.limit = limit
