@@ -184,14 +184,14 @@ CASES = (
         "appliances-30-homes",
         "3 prices for 30 such homes",
         partial(appliances, homes=30, bands=3),
-        9470,  # a scan of the prices
+        9471.5,  # gaoc; a scan of the prices gives 9,471.24
         Status.BEST_KNOWN,
     ),
     drawn(
         "risk-rows",
         "prices for sites with batteries, under a measure of risk",
         risk_rows,
-        59677.696,  # gaoc
+        61626.939,  # gaoc
         Status.BEST_KNOWN,
     ),
 )
