@@ -157,7 +157,7 @@ CASES = (
     ),
     drawn(
         "tariff-15",
-        "24 prices for 15 such groups",
+        "24 prices for 15 groups that shift their load",
         partial(tariff, groups=15),
         20381.47,  # gaoc; Gurobi's bound is 20,884.3
         Status.BEST_KNOWN,
@@ -182,7 +182,7 @@ CASES = (
     ),
     drawn(
         "appliances-30-homes",
-        "3 prices for 30 such homes",
+        "3 prices for 30 homes that schedule machines",
         partial(appliances, homes=30, bands=3),
         9471.5,  # gaoc; a scan of the prices gives 9,471.24
         Status.BEST_KNOWN,
