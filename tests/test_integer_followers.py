@@ -449,3 +449,20 @@ def test_integrality_under_a_curved_limit_is_no_outright_conflict():
     assert (solver.termination_condition, solver.conflict) == ("infeasible", ["leader.near"])
     assert "an optimum in integers and meet 'leader.near'" in solver.message
     assert "margin" in solver.message
+
+
+@pytest.mark.parametrize("unit", [1, 1e-3])
+def test_a_y_that_only_the_tolerance_allows_must_still_be_optimal(unit):
+    """Just past x = 1.5, the integers (1, 0, 0) nearly fit, and beat every answer that does."""
+    m = levels()
+    m.leader.x = x = pyo.Var(bounds=(0, 4))
+    ranges = [(-1, 1), (0, 2), (-1, 1)]
+    m.follower.k = k = pyo.Var(range(3), within=pyo.Integers, bounds=lambda _, j: ranges[j])
+    m.follower.y = y = pyo.Var(range(2), bounds=lambda _, j: [(0, 6), (-5, 1)][j])
+    add_rows(m.leader, 3 * k[1] + 2 * k[2] <= 4)
+    room = 3 * k[1] + k[2] - 2 * y[1] + 2 * x <= 8
+    add_rows(m.follower, -y[1] - x == 1, room, (-1, k[0] + 3 * k[1] + y[0], 1))
+    m.follower.cost = pyo.Objective(expr=k[0] + k[1] - 4 * k[2] + 3 * y[0] + 3 * y[1])
+    gain = x + k[1] + y[1] - 1 + 3 * x * k[0] - 2 * x * k[2]
+    m.leader.gain = pyo.Objective(expr=unit * gain, sense=pyo.maximize)
+    assert solve(m).solver.objective / unit == approx(-2, abs=1e-3)

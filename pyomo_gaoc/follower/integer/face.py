@@ -38,8 +38,11 @@ class IntegerFace(Face):
     def has_better_answer(self) -> bool:
         """Tell whether an integer part can do better, or is not known to be unable to."""
         for part in self._parts:
-            best = PartSolver(part, Effort(), by_highs=True).answer(self._x)
-            if not best.solved or part.saving(self._x, self._y[part.columns], best.values):
+            solver = PartSolver(part, Effort(), by_highs=True)
+            best = solver.answer(self._x)
+            if not (
+                best.solved and solver.vouches_for(self._x, self._y[part.columns], best.values)
+            ):
                 return True
         return False
 

@@ -40,8 +40,12 @@ class Referee:
             return False
         if not self._keeps_rows(primal):
             return False
-        answer = self._oracle.at(primal[self._problem.x])
-        return answer.solved and not self.outdone(primal, answer.step)
+        x = primal[self._problem.x]
+        answer = self._oracle.at(x)
+        return answer.solved and all(
+            solver.vouches_for(x, primal[part.primal_columns], answer.step[part.columns])
+            for solver, part in zip(self._solvers, self.parts, strict=True)
+        )
 
     def any_answer(self, number: int, x: Array, most: float) -> Array | None:
         """Return an answer of this part that costs at most this much, optimal or not; or None."""

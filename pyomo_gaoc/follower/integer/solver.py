@@ -43,6 +43,23 @@ class PartSolver:
             self._last_outcome = outcome
         return outcome
 
+    def vouches_for(self, x: Array, y: Array, answer: Array) -> bool:
+        """Tell whether y is optimal at x, given an optimal answer there.
+
+        A y that costs less than that answer is feasible only within the tolerances. It is then held
+        against all the answers that break the rows by no more.
+        """
+        part = self.part
+        if part.saving(x, answer, y):
+            lower, upper = part.bounds_at(x)
+            own = np.concatenate([y, part.matrix @ y])
+            widened = (np.minimum(lower, own), np.maximum(upper, own))
+            best = self._program.solve(part.cost_at(x), *widened, Aim(least_step=part.cost_step))
+            if not best.solved:
+                return False
+            answer = best.values
+        return not part.saving(x, y, answer)
+
 
 class IntegerFollowers:
     """A solver of the integer parts, which leaves the continuous ones to `others`.
