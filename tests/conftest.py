@@ -25,7 +25,7 @@ NEED_KERNELS = (
 
 def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
-        loading._Loader().advance()
+        loading._loader.advance()
 
 
 def pytest_collection_modifyitems(items):
