@@ -44,15 +44,14 @@ def builders(names: Iterable[str], folder: Path) -> dict[str, Builder]:
 
     A case's name may be followed by an instance seed, as in `@2`, and then by `-bounds-as-rows`.
     """
-    cases = {name: CASES[name.removesuffix(AS_ROWS).partition("@")[0]] for name in names}
-    found = at_hand(dict.fromkeys(cases.values()), folder)
-    return {name: _builder(name, case, folder) for name, case in cases.items() if case in found}
-
-
-def _builder(name: str, case: Case, folder: Path) -> Builder:
-    seed = name.removesuffix(AS_ROWS).partition("@")[2]
-    build = case.builder(folder, int(seed or 1))
-    return partial(_with_bounds_as_rows, build) if name.endswith(AS_ROWS) else build
+    models = {}
+    variants = {name: name.removesuffix(AS_ROWS).partition("@") for name in names}
+    found = at_hand(dict.fromkeys(CASES[case] for case, _, _ in variants.values()), folder)
+    for name, (case, _, seed) in variants.items():
+        if CASES[case] in found:
+            build = CASES[case].builder(folder, int(seed or 1))
+            models[name] = partial(_with_bounds_as_rows, build) if name.endswith(AS_ROWS) else build
+    return models
 
 
 def _with_bounds_as_rows(build: Builder) -> pyo.ConcreteModel:

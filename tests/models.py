@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pyomo_gaoc
 from benchmarks.families import random_model
 from benchmarks.reference import REFERENCE
+from benchmarks.writing import two_levels as levels
 from pyomo_gaoc.fitness.choice import choose_evaluator
 from pyomo_gaoc.fitness.incumbent import Goal, Incumbent
 from pyomo_gaoc.modeling.extraction.extract import extract
@@ -52,13 +53,6 @@ def reference(*shape):
     """A random instance and its optimum, or its best known value."""
     value = BEST_KNOWN_ON_HARD if shape == HARD else REFERENCE[shape]
     return random_model(*shape), value
-
-
-def levels(followers=None):
-    m = pyo.ConcreteModel()
-    m.leader = pyo.Block()
-    m.follower = pyo.Block() if followers is None else pyo.Block(range(followers))
-    return m
 
 
 def two_levels(x_bounds=(0, None), y_bounds=(0, None)):
