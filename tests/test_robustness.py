@@ -179,9 +179,10 @@ def test_a_thousand_solves_leak_nothing():
         gc.collect()
         return process.memory_info().rss, process.num_fds(), len(process.children())
 
-    before, after = usage_after(5), usage_after(50)
-    assert after[0] - before[0] < 10_000_000
-    assert after[1] <= before[1] and after[2] <= before[2]
+    memory, files, children = np.transpose([usage_after(5) for _ in range(11)])
+    # A leak grows in every hundred solves. The allocator's own reserve grows in a few large steps.
+    assert np.median(np.diff(memory)) < 1_000_000
+    assert files[-1] <= files[0] and children[-1] <= children[0]
 
 
 def test_solves_in_two_threads_agree_with_serial_ones():
