@@ -1,6 +1,7 @@
 """Small models that several test files share."""
 
 import pyomo.environ as pyo
+from pytest import approx
 
 import pyomo_gaoc
 from benchmarks.families import random_model
@@ -27,6 +28,11 @@ def solve(model, **options):
 
 def ending(results):
     return str(results.solver.termination_condition)
+
+
+def assert_optimum(model, value):
+    results = solve(model)
+    assert (ending(results), results.solver.objective) == ("optimal", approx(value))
 
 
 def translate(model, **keywords):

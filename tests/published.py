@@ -50,6 +50,11 @@ def build_model(problem):
     return model
 
 
+def model_of(leader, follower):
+    """Write any model with one follower in the problems' notation."""
+    return build_model(Problem("small", "", (), None, leader, (follower,)))
+
+
 def _declare(block, statement):
     names, interval = statement.split(" in ")
     domain = pyo.Integers if names.endswith(" integer") else pyo.Reals

@@ -14,10 +14,6 @@ from tests.models import auction
 HOUR = 3600  # a rival must have a cap; this one is never met
 
 
-def small(leader, follower):
-    return published.build_model(published.Problem("small", "", (), None, leader, (follower,)))
-
-
 def market():
     model = power_market.build_model()
     return model, {row: model.leader.price[bus] for bus, row in model.follower.balance.items()}
@@ -25,7 +21,7 @@ def market():
 
 def least_squares():
     follower = "y z in [0, 2]; min (y + z - x)**2 + z**2 + y; y - z <= 1"
-    return small("x in [0, 4]; max 3*y - x", follower), {}
+    return published.model_of("x in [0, 4]; max 3*y - x", follower), {}
 
 
 @pytest.mark.parametrize(

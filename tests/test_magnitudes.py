@@ -12,12 +12,7 @@ from pyomo_gaoc import ModelError
 from pyomo_gaoc.backends.dropped import DroppedEntries
 from pyomo_gaoc.modeling.checks.verification import violated_component
 from pyomo_gaoc.problem.solution import Solution
-from tests.models import ending, solve, translate, two_levels
-
-
-def assert_optimum(model, value):
-    results = solve(model)
-    assert (ending(results), results.solver.objective) == ("optimal", approx(value))
+from tests.models import assert_optimum, ending, solve, translate, two_levels
 
 
 def echo(x_bounds, y_bounds=(None, None)):

@@ -32,15 +32,8 @@ from pyomo_gaoc.search.island import Island, IslandState
 from pyomo_gaoc.search.population import Population
 from pyomo_gaoc.search.recombination import FreeDifferences, FreeParts, FreeTies
 from tests import oracle
-from tests.models import bard, context_of, ending, solve, translate, two_levels
+from tests.models import bard, context_of, ending, levels, solve, translate, two_levels
 from tests.random_models import build_model, generate
-
-
-def blocks():
-    m = pyo.ConcreteModel()
-    m.leader = pyo.Block()
-    m.follower = pyo.Block()
-    return m
 
 
 def seller(hours, seed=0):
@@ -49,7 +42,7 @@ def seller(hours, seed=0):
     offers = np.sort(random.integers(10, 90, 7)).tolist()
     sizes = random.integers(5, 15, 7).tolist()
     demands = random.integers(26, sum(sizes), hours).tolist()
-    m = blocks()
+    m = levels()
     m.leader.sold = sold = pyo.Var(range(hours), bounds=(0, 25))
     m.leader.stock = pyo.Constraint(expr=sum(sold.values()) <= 12 * hours)
     m.follower.output = output = pyo.Var(
@@ -79,7 +72,7 @@ def network(seed):
 
 
 def attack(arcs):
-    m = blocks()
+    m = levels()
     m.leader.hit = pyo.Var(list(arcs), domain=pyo.Binary)
     m.leader.budget = pyo.Constraint(expr=sum(m.leader.hit.values()) <= 2)
     m.follower.flow = flow = pyo.Var(list(arcs), bounds=(0, None))

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from tests.models import bard, ending, solve, two_levels
+from tests.models import assert_optimum, bard, ending, solve, two_levels
 
 NOISES = [1e-8, 1e-10, 1e-14, 1e-30]
 HOURS = range(8)
@@ -45,11 +45,6 @@ def fleet(noise, place):
     site.cost = pyo.Objective(expr=cost)
     m.cost = pyo.Objective(expr=cost, sense=pyo.maximize)
     return m
-
-
-def assert_optimum(model, value):
-    results = solve(model)
-    assert (ending(results), results.solver.objective) == ("optimal", approx(value))
 
 
 @pytest.fixture(scope="module")

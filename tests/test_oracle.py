@@ -8,10 +8,6 @@ import pytest
 from tests import oracle, published
 
 
-def _model(leader, follower):
-    return published.build_model(published.Problem("small", "", (), None, leader, (follower,)))
-
-
 @pytest.mark.parametrize(
     "problem",
     [one for one in published.PROBLEMS if one.name != "IshizukaAiyoshi1992a"],  # a cubic leader
@@ -31,7 +27,7 @@ def test_the_oracle_finds_the_published_optimum(problem):
     ],
 )
 def test_the_oracle_tells_what_is_unbounded(leader, follower, expected):
-    assert oracle.optimum(_model(leader, follower)) == pytest.approx(expected)
+    assert oracle.optimum(published.model_of(leader, follower)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +42,7 @@ def test_the_oracle_tells_what_is_unbounded(leader, follower, expected):
     ],
 )
 def test_the_oracle_finds_what_is_wrong_with_a_point(x, y, dual, expected):
-    model = _model("x integer in [0, 2]; min x", "y in [0, inf]; max 2*y; x + y <= 4")
+    model = published.model_of("x integer in [0, 2]; min x", "y in [0, inf]; max 2*y; x + y <= 4")
     model.leader.x.set_value(x, skip_validation=True)
     model.follower.y.value = y
     model.leader.dual = pyo.Var(initialize=dual)
@@ -67,7 +63,7 @@ def test_the_oracle_finds_what_is_wrong_with_a_point(x, y, dual, expected):
     ],
 )
 def test_the_oracle_takes_squares_and_products(leader, follower, expected):
-    assert oracle.optimum(_model(leader, follower)) == pytest.approx(expected)
+    assert oracle.optimum(published.model_of(leader, follower)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -79,6 +75,6 @@ def test_the_oracle_takes_squares_and_products(leader, follower, expected):
     ],
 )
 def test_the_oracle_reads_a_tie_both_ways(leader, optimistic, pessimistic):
-    model = _model(leader, "y in [0, 3]; min (x - 5)*y")
+    model = published.model_of(leader, "y in [0, 3]; min (x - 5)*y")
     assert oracle.optimum(model) == pytest.approx(optimistic)
     assert oracle.optimum(model, ties="pessimistic") == pytest.approx(pessimistic)

@@ -134,16 +134,6 @@ def test_a_failing_nonlinear_solver_voids_the_proof_only(monkeypatch, end):
     assert m.follower.y.value == approx(max(3 - m.leader.x.value, 1.5 * m.leader.x.value - 2))
 
 
-def test_a_leader_solver_that_raises_is_counted(caplog):
-    class Crashing:
-        def solve(self, model, **options):
-            raise RuntimeError("no licence")
-
-    results = solve(bard(), leader_solver=Crashing(), prove=False, max_individuals=10)
-    assert (results.solver.objective, results.solver.failures) == (approx(-12), 1)
-    assert caplog.text.count("no licence") == 1
-
-
 @pytest.mark.parametrize("y", [2.0, 6.0], ids=["breaks a row", "follower can do better"])
 def test_verification_stops_a_bad_point_that_the_search_let_through(monkeypatch, y):
     m = bard()

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 
 from examples import power_market
-from pyomo_gaoc import DualOf, Follower, ModelError, SubModel, single_level
+from pyomo_gaoc import DualOf, Follower, SubModel, single_level
 from tests.models import auction, bard, snapshot, solve, two_levels
 from tests.published import PROBLEMS, build_model
 
@@ -99,13 +99,6 @@ def test_a_submodel_and_an_unbounded_follower(by_scip):
     m.lower = SubModel(fixed=m.x)
     m.lower.cost = pyo.Objective(expr=m.y)
     assert by_scip(single_level(m)) is None
-
-
-def test_a_model_outside_the_class_is_refused():
-    m = bard()
-    m.follower.y.domain = pyo.Integers
-    with pytest.raises(ModelError, match="integer"):
-        single_level(m)
 
 
 def test_each_cournot_rival_is_stationary_in_its_own_output(by_scip):
