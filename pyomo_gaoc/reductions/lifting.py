@@ -97,7 +97,7 @@ def _telling_sizes(scaled: Bilevel) -> tuple[Array, Array]:
     largest = np.zeros(scaled.x_count)
     np.maximum.at(largest, slope.indices, sizes)
     lower, upper = propagated_bounds(scaled)
-    largest[scaled.integer] = 0.0  # the tree splits their ranges
+    largest[scaled.integer_x] = 0.0  # the tree splits their ranges
     return least, np.minimum(largest, (upper - lower)[scaled.x])
 
 

@@ -2,7 +2,8 @@
 
 It lists every integer point, and every vertex of a follower's continuous rest. No MIP is solved.
 All variables are bounded. The leader has at most one continuous variable, unless they are all only
-in costs. With any, its rows have no continuous y, so that some vertex is the best tie.
+in costs. With any, its rows have no continuous y, so that some vertex is the best tie. With at most
+one, a follower may instead have one variable and its square.
 """
 
 import itertools
@@ -102,7 +103,17 @@ def _answers(follower, known):
             rests = [value(each, at_zero) for each in tight]
             solved = (-sum(a * b for a, b in zip(row, rests, strict=True)) for row in inverse)
             answers.append(whole | dict(zip(free, solved, strict=True)))
-    return answers
+    return answers + _stationary_points(follower, known)
+
+
+def _stationary_points(follower, known):
+    """A follower with a square has only that variable, and may answer inside its limits."""
+    name = follower.names[0]
+    if not (square := follower.objective.get((name, name))):
+        return []
+    above, below = (value(follower.objective, known | {name: step}) for step in (1, -1))
+    slope = (above - below) / 2
+    return [{name: -slope / (2 * square)}]
 
 
 def _feasible(follower, known, answers, error=EXACT):

@@ -30,6 +30,7 @@ FAMILIES = {
     "integer-prices": integers.prices,
     "thresholds": integers.thresholds,
     "interdiction": integers.interdiction,
+    "integer-and-curved": integers.beside_a_square,
 }
 
 

@@ -48,6 +48,20 @@ def thresholds(rng):
     return _problem(draws, leader, followers)
 
 
+def beside_a_square(rng):
+    """One x, of either kind, to which an integer follower and a quadratic one answer."""
+    draws = Draws(rng, boxed=True)
+    leader = Level([draws.between("x0", rng.choice([0, -2]), 4, draws.chance(0.4))])
+    in_rows = leader.names if draws.chance(0.5) else []
+    followers = _followers(draws, in_rows, leader.names, rng.choice([0, 1]), odds_of_costs=0.7)
+    curved = Level([draws.between("w", rng.choice([0, -3]), rng.randint(1, 5))])
+    slope = {("w",): rng.randint(-6, 3), ("w", "x0"): rng.randint(-3, 3)}
+    curved.objective = total({("w", "w"): rng.randint(1, 3)}, slope)
+    if draws.chance(0.4):
+        curved.rows.append(draws.row_of(draws.linear(["x0"]) | {("w",): 1}))
+    return _problem(draws, leader, [followers[0], curved])
+
+
 def interdiction(rng):
     """Binaries take items from a follower that packs them, or give them."""
     draws = Draws(rng, boxed=True)
