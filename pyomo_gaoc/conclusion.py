@@ -230,7 +230,7 @@ def _explanation(cause: Cause, listing: str) -> str:
         Cause.UNBOUNDED_FOLLOWER: "The follower is unbounded, whatever the leader does "
         f"({listing}). Bound its variables, or check the sense of its objective.",
         Cause.LEADER_CONSTRAINTS: "No optimal answer of the follower meets the leader's "
-        f"{listing.removeprefix('the ')}. Relax that, or give the leader's variables wider bounds. "
+        f"{listing.removeprefix('the ')}. Relax that, or give the leader more choices. "
         "If the follower must obey a constraint, declare it on the follower's block.",
         Cause.DOMAIN: "At every optimal answer of the follower, the leader's objective takes the "
         "logarithm or a root of a negative number.",

@@ -19,7 +19,7 @@ from pyomo_gaoc import DualOf, ModelError, read_mibs, single_level, subproblem, 
 from pyomo_gaoc.follower.integer.solver import IntegerFollowers
 from pyomo_gaoc.plots import plot_regions
 from tests.forcing import FORCINGS, kernels
-from tests.models import ending, levels, moore_and_bard, solve
+from tests.models import assert_optimum, ending, levels, moore_and_bard, solve
 
 WHOLE = pyo.NonNegativeIntegers
 
@@ -264,6 +264,19 @@ def test_a_later_follower_gives_prices_at_the_integer_decisions():
     assert m.dual[dispatch.balance] == approx(2) and commit.enough not in m.dual
 
 
+def test_a_tax_that_a_quadratic_follower_answers_too():
+    """The plant runs up to a tax of 2, and the consumer buys 6 less the tax."""
+    m = levels(2)
+    plant, consumer = m.follower.values()
+    m.leader.tax = tax = pyo.Var(bounds=(0, 5))
+    plant.on = pyo.Var(within=pyo.Binary)
+    plant.cost = pyo.Objective(expr=(tax - 2) * plant.on)
+    consumer.buys = pyo.Var(bounds=(0, None))
+    consumer.cost = pyo.Objective(expr=(tax - 6) * consumer.buys + consumer.buys**2 / 2)
+    m.leader.revenue = pyo.Objective(expr=tax * (plant.on + consumer.buys), sense=pyo.maximize)
+    assert_optimum(m, 2 * (1 + 4))
+
+
 def test_a_switch_and_a_convex_leader():
     m = levels()
     m.leader.open = is_open = pyo.Var(within=pyo.Binary)
@@ -283,6 +296,8 @@ def test_a_followers_disjunction_stays_the_followers(transformation):
     m.follower.either = Disjunction(expr=[[y <= 2], [y >= 8]])
     m.follower.cost = pyo.Objective(expr=y)
     m.leader.cost = pyo.Objective(expr=x - y)
+    with pytest.raises(ModelError, match=transformation):
+        solve(m)
     pyo.TransformationFactory(transformation).apply_to(m)
     solver = solve(m).solver
     assert (solver.termination_condition, solver.objective) == ("optimal", 0)

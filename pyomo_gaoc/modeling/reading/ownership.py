@@ -9,6 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
+from pyomo.gdp import Disjunct, Disjunction
 
 from ..components import dual_source, is_dual, members
 from ..errors import ModelError
@@ -105,6 +106,8 @@ class Ownership:
             self.level(owner).objectives += self._claim_active(component, owner)
         elif kind not in UNDERSTOOD and any(each.active for each in members(component)):
             advice = "Rewrite or transform it into constraints."
+            if kind in (Disjunct, Disjunction):
+                advice = "Apply TransformationFactory('gdp.bigm') or ('gdp.hull') first."
             if kind is pyo.SOSConstraint:
                 advice = "Write it with binaries, as a Piecewise does with pw_repn='INC'."
             if kind is pyo.SOSConstraint and owner == LEADER:

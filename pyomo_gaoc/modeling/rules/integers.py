@@ -25,7 +25,8 @@ PLOT = (
 )
 PESSIMISTIC = (
     "ties='pessimistic' takes only continuous followers",
-    "Use ties='optimistic', and read from worst_objective what a tie could cost at its point.",
+    "Use ties='optimistic', and read what a tie could cost at its point from worst_objective, in "
+    "the results or under --json.",
 )
 
 
@@ -46,8 +47,9 @@ def refuse_dual(dual: Any, integer: Any) -> ModelError:
 
 
 def refuse_square(objective: Any, curved: Any, integer: Any) -> ModelError:
+    cause = "which is" if curved is integer else f"and '{integer.name}' is"
     return ModelError(
-        f"Follower objective '{objective.name}' is quadratic in '{curved.name}', but with the "
-        f"integer variable '{integer.name}' it must be linear in the follower's variables. "
+        f"Follower objective '{objective.name}' has a square or a product of '{curved.name}', "
+        f"{cause} integer. An integer follower's objective must be linear in its variables. "
         f"{HOW_TO_LINEARISE}"
     )
