@@ -321,6 +321,24 @@ def test_the_worst_tie_is_a_whole_answer():
     assert (solver.follower_unique, solver.worst_objective, solver.basis) == (True, -22, [])
 
 
+@pytest.mark.parametrize("fine", [100, 10_000, 300_000])
+def test_a_tie_that_rounding_tips_is_still_a_tie(fine):
+    """The leader's least quota leaves the first project worth just its fine."""
+    m = levels()
+    m.leader.quota = quota = pyo.Var(bounds=(0, 1000))
+    m.follower.y = y = pyo.Var(range(4), within=pyo.Binary)
+    m.follower.excess = excess = pyo.Var(bounds=(0, 10_000))
+    projects = list(y.values())
+    add_rows(m.follower, np.dot([8, 16, 55, 24], projects) <= quota + excess)
+    gain = np.dot([53, 164, 74, 131], projects) - fine * excess
+    m.follower.gain = pyo.Objective(expr=gain, sense=pyo.maximize)
+    m.leader.cost = pyo.Objective(expr=quota - 24 * y[0])
+    solver = solve(m).solver
+    least = 8 - 53 / fine
+    assert (solver.objective, solver.worst_objective) == approx((least - 24, least))
+    assert solver.follower_unique is False
+
+
 def test_a_warm_start_is_kept_only_with_an_optimal_answer():
     for start, value in (((2, 2), -22), ((2, 4), -22), ((8, 1), -18)):
         m = moore_and_bard()

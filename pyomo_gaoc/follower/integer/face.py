@@ -9,7 +9,6 @@ from ...backends.integer import Aim, IntegerProgram
 from ...backends.outcome import FAILED, Outcome, Status
 from ...numerics.arrays import Array
 from ...numerics.effort import WORK_PER_SECOND, Effort, Stop
-from ...numerics.tolerances import ZERO
 from ...problem.bilevel import Bilevel
 from ...problem.sides import Sides
 from ...problem.solution import Solution
@@ -72,10 +71,20 @@ class IntegerFace(Face):
         lower, upper = part.bounds_at(self._x)
         values = np.concatenate([y, part.matrix @ y])
         own_cost = part.cost_at(self._x)
-        # With continuous y, any excess would be spent on a step that is no tie.
-        excess = part.cost_step / 2 or ZERO * part.is_integer.all()
-        down = np.append(np.minimum(lower - values, 0), -math.inf)
-        up = np.append(np.maximum(upper - values, 0), excess)
+        # The last row is what the step costs the part.
         matrix = sparse.vstack([part.matrix, sparse.csr_array(own_cost[None])])
         program = IntegerProgram(matrix, part.is_integer, self._effort, by_highs=True)
-        return program.solve(cost, down, up, Aim(work=WORK_FOR_TIES))
+        down = np.append(np.minimum(lower - values, 0), -math.inf)
+        up = np.append(np.maximum(upper - values, 0), part.widest_tie)
+        tie = program.solve(cost, down, up, Aim(work=WORK_FOR_TIES))
+        if part.is_integer.all() or not tie.solved or tie.bound < tie.value:
+            return tie
+
+        # The continuous y have spent the tolerance on a step that is no tie, so take that back.
+        integer = np.flatnonzero(part.is_integer)
+        down[integer] = up[integer] = tie.values[integer]
+        cheapest = program.solve(own_cost, down, up)
+        if not cheapest.solved:
+            return FAILED
+        up[-1] = max(cheapest.value, 0.0)
+        return program.solve(cost, down, up)

@@ -60,6 +60,11 @@ class IntegerPart:
         """The least change in its cost, or 0."""
         return 0.0 if self.is_priced else least_step(self.cost, self.is_integer)
 
+    @property
+    def widest_tie(self) -> float:
+        """The most by which the costs of two tied answers may differ."""
+        return self.cost_step / 2 or (COST_TIE if self._is_inexact.any() else ZERO)
+
     def cost_at(self, x: Array) -> Array:
         return self.cost + self.cost_slope @ x if self.is_priced else self.cost
 
