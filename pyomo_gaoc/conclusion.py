@@ -153,10 +153,14 @@ def _without_proof(conclusion: Conclusion, doubt: str) -> Conclusion:
 def _infeasible(translation: Translation, run: Run) -> Conclusion:
     diagnosis = _diagnosis(translation, run)
     culprits = _culprits(translation, diagnosis)
+    cause = diagnosis.cause
+    definitions = set(map(id, translation.extraction.definitions))
+    if cause is Cause.LEADER_CONSTRAINTS and definitions.intersection(map(id, culprits)):
+        cause = Cause.NO_ANSWER  # some are the leader's only as extracted, and not in the model
     return Conclusion(
         Ending.infeasible,
         StopReason.PROOF,
-        f"Infeasible. {_explanation(diagnosis.cause, _listing(culprits))}",
+        f"Infeasible. {_explanation(cause, _listing(culprits))}",
         bound=math.inf,
         conflict=[each.name for each in culprits],
         is_outright=diagnosis.cause is Cause.CONFLICT,
@@ -201,7 +205,10 @@ def _culprits(translation: Translation, diagnosis: Diagnosis) -> list[Any]:
         components = [level.block for level in extraction.ownership.followers]
     else:
         components = extraction.limited_components
-    return stated_components([components[number] for number in diagnosis.culprits])
+    culprits = stated_components([components[number] for number in diagnosis.culprits])
+    # A function in a follower's objective is defined by a row that has the objective's name.
+    objectives = {level.objective.name for level in extraction.ownership.followers}
+    return [each for each in culprits if each.name not in objectives]
 
 
 def _listing(components: list[Any]) -> str:

@@ -109,6 +109,15 @@ def test_a_conflict_names_only_the_models_own_components():
     assert solve(m).solver.conflict == ["leader.x", "follower.limit", "leader.need"]
 
 
+def test_a_followers_objective_is_never_a_constraint_in_conflict():
+    m, x, y = two_levels((None, None), (0, 3))
+    m.leader.range = Constraint(expr=(0, x, 4))
+    m.follower.cost = Objective(expr=(4 / (1 + x) - 5) * y)
+    m.leader.cap = Constraint(expr=y <= 2)
+    m.leader.cost = Objective(expr=x + y)
+    assert solve(m).solver.conflict == ["leader.range", "leader.cap"]
+
+
 def test_a_held_cost_with_a_bound_is_told_so():
     m, x, y = two_levels((0, 9), (1, 5))
     m.follower.total = Var(within=pyo.NonNegativeReals)
@@ -219,6 +228,14 @@ def test_a_follower_that_reads_an_earlier_one():
     m = chain()
     assert optimum(m) == approx(9)
     assert (m.market.demand.value, m.carrier.load.value) == approx((4, 4))
+
+
+def test_a_later_followers_row_is_not_called_the_leaders():
+    m = chain()
+    m.wish.setlb(5)
+    solver = solve(m).solver
+    assert (solver.termination_condition, solver.conflict) == ("infeasible", ["carrier.serve"])
+    assert "give the follower an optimum and meet 'carrier.serve'" in solver.message
 
 
 def test_a_chain_takes_no_pessimistic_ties():

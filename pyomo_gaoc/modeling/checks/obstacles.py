@@ -85,6 +85,8 @@ def _unbounded(translation: Translation) -> str | None:
         return None
     conditions = translation.conditions
     moves = np.abs(conditions.to_columns[:, conditions.layout.columns] @ ray)
+    if not moves.any():  # only multipliers do, which the user cannot bound
+        return None
     gains = moves * conditions.problem.objective.support()
     column = int((gains if gains.any() else moves).argmax())
     return (
