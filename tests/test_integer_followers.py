@@ -277,6 +277,42 @@ def test_a_tax_that_a_quadratic_follower_answers_too():
     assert_optimum(m, 2 * (1 + 4))
 
 
+def test_a_curved_limit_on_a_priced_answer_beside_a_continuous_follower():
+    """Up to a tax of 3 the first follower makes a = 1 and w = 3, so the cap allows 2/3."""
+    m = levels(2)
+    first, second = m.follower.values()
+    m.leader.tax = tax = pyo.Var(bounds=(0, 4))
+    first.a = a = pyo.Var(within=WHOLE, bounds=(0, 3))
+    first.b = b = pyo.Var(within=WHOLE, bounds=(0, 2))
+    first.w = w = pyo.Var(bounds=(0, 4))
+    add_rows(first, 3 * a + b <= 3, w <= 2 * a + 1)
+    first.cost = pyo.Objective(expr=(tax - 3) * a + (4 - tax) * b - 2 * w)
+    second.q = q = pyo.Var(bounds=(0, 5))
+    second.u = u = pyo.Var(bounds=(0, 6))
+    add_rows(second, q + u >= 3, q <= 2 * u)
+    second.cost = pyo.Objective(expr=(tax + 4) * q - u)
+    m.leader.cap = pyo.Constraint(expr=tax * w <= 2)
+    m.leader.gain = pyo.Objective(expr=3 * tax + 2 * b - w + 4 * q + 3 * u, sense=pyo.maximize)
+    with FORCINGS["shortcuts"]():
+        assert_optimum(m, 17)
+
+
+def test_a_price_times_a_quantity_is_proved_beside_an_integer_follower():
+    """With no tax, the plant runs two shifts and q meets the demand of 0.5, at a price of 1.5."""
+    m = levels(2)
+    plant, market = m.follower.values()
+    m.leader.tax = tax = pyo.Var(bounds=(0, 4))
+    plant.shifts = pyo.Var(within=WHOLE, bounds=(0, 2))
+    plant.cost = pyo.Objective(expr=(tax - 3) * plant.shifts)
+    market.q = q = pyo.Var(bounds=(0, 2))
+    market.u = u = pyo.Var(bounds=(0, 6))
+    market.demand = pyo.Constraint(expr=q + u >= 0.5)
+    market.cost = pyo.Objective(expr=(q - 1) ** 2 / 2 + 2 * u**2 + (tax + 2) * q + 4 * u)
+    m.leader.price = price = DualOf(market.demand, bounds=(-50, 50))
+    m.leader.cost = pyo.Objective(expr=2 * tax - 7 * plant.shifts + (4 + price) * q - 2 * u)
+    assert_optimum(m, -14 + 5.5 * 0.5)
+
+
 def test_a_switch_and_a_convex_leader():
     m = levels()
     m.leader.open = is_open = pyo.Var(within=pyo.Binary)

@@ -32,7 +32,7 @@ def excused_error(gradient: Array, share: float) -> Array:
 
 def _is_feasible(conditions: Conditions, point: Point) -> bool:
     pattern = conditions.pattern(point)
-    columns = np.concatenate([point.primal, point.multipliers])[conditions.layout.columns]
+    columns = conditions.program_columns(point.primal, point.multipliers)
     return bool(conditions.program.violation(columns, *conditions.bounds(pattern)) <= FEASIBILITY)
 
 

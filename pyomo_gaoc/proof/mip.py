@@ -9,8 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..backends.highs import cold_work
 from ..mip.answers.formulation import AnswerFormulation
 from ..mip.formulation import Formulation
@@ -192,7 +190,7 @@ class MipProver(Prover):
         """
         conditions = self.context.conditions
         pattern = conditions.pattern(point)
-        start = np.r_[point.primal, point.multipliers][conditions.layout.columns]
+        start = conditions.program_columns(point.primal, point.multipliers)
         self.context.fitness.evaluate(pattern, start=start)
         if conditions.value(point) < self._incumbent.cutoff:
             self._incumbent.offer(point)

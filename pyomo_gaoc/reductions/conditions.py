@@ -101,6 +101,10 @@ class Conditions:
         """Return the leader's columns (x, y, d) at the point, which undoes this reduction."""
         return self.to_columns @ np.concatenate([point.primal, point.multipliers])
 
+    def program_columns(self, primal: Array, multipliers: Array) -> Array:
+        """Return the program's columns, which may or may not include the multipliers."""
+        return np.concatenate([primal, multipliers])[self.layout.columns]
+
     def pattern(self, point: Point) -> Pattern:
         return Pattern.deciding(point.tight, point.primal[self.problem.integer])
 

@@ -79,7 +79,7 @@ class FirstPoint(Search):
         unseen = np.flatnonzero(structure.is_free & ~structure.linking)
         if not len(unseen):
             return
-        columns = np.concatenate([point.primal, point.multipliers])[conditions.layout.columns]
+        columns = conditions.program_columns(point.primal, point.multipliers)
         cost = finite_or_zero(conditions.program.objective.gradient(columns)[unseen])
         columns[unseen] = 0.0
         rows = leader_rows(conditions)

@@ -86,7 +86,7 @@ class RelaxedPath(Search):
         sides = self.conditions.sides
         primal[self.problem.integer] = self.island.integers.rounded(primal[self.problem.integer])
         tight = (multipliers > sides.slacks(primal))[sides.of_pairs]
-        start = np.concatenate([primal, multipliers])[self.conditions.layout.columns]
+        start = self.conditions.program_columns(primal, multipliers)
         pattern = Pattern.deciding(tight, primal[self.problem.integer])
         child = self.context.fitness.evaluate(pattern, start=start)
         population = self.island.population

@@ -13,6 +13,7 @@ from ...plan.context import Context
 from ...problem.point import Point
 from ...reductions.propagation import propagated_bounds
 from ..formulation import WORK_PER_ENTRY, WORK_TO_BUILD
+from ..ranges import Ranges
 from .columns import Builder
 from .lazy import OptimalAnswers
 from .payments import Payments
@@ -36,6 +37,8 @@ class AnswerFormulation:
 
         bounds = Intervals(conditions.lower.copy(), conditions.upper.copy())
         bounds[problem.primal].narrow(Intervals(*propagated_bounds(problem))[problem.primal])
+        if conditions.has_multipliers:
+            bounds[conditions.layout.multipliers].narrow(self._multiplier_ranges())
         builder = Builder(bounds[program.columns])
         builder.add_rows([program.matrix], bounds.lower[program.rows], bounds.upper[program.rows])
         if conditions.has_multipliers:
@@ -61,6 +64,14 @@ class AnswerFormulation:
             multipliers = columns[conditions.layout.multipliers]
         tight = (multipliers > np.maximum(sides.slacks(primal), ZERO))[sides.of_pairs]
         return Point(primal, multipliers, tight)
+
+    def _multiplier_ranges(self) -> Intervals:
+        """Bound the continuous parts' multipliers, which a price times a quantity may need."""
+        conditions = self._conditions
+        indifferent = replace(conditions.problem, followers=conditions.followers)
+        effort = self._context.effort
+        ranges = Ranges(indifferent, conditions.sides, conditions.root(), effort, by_networks=False)
+        return ranges.multipliers()
 
     def _add_pairs(self, builder: Builder) -> None:
         conditions = self._conditions

@@ -50,4 +50,5 @@ class IntegerPriceBranching(PriceBranching):
             context.offer_answer(x, answer, primal[context.problem.y])
             tight = context.conditions.sides.is_tight(answer.multipliers)
             pattern = Pattern.deciding(tight, primal[context.problem.integer])
-            context.fitness.evaluate(pattern, answer.multipliers, primal)
+            start = context.conditions.program_columns(primal, answer.multipliers)
+            context.fitness.evaluate(pattern, answer.multipliers, start)
