@@ -16,6 +16,7 @@ from benchmarks.models.literature import example_of_mibs, yue_2, yue_3
 from benchmarks.solvers.check import report_point
 from examples import fortification
 from pyomo_gaoc import DualOf, ModelError, read_mibs, single_level, subproblem, write_mibs
+from pyomo_gaoc.fitness.limited import LimitedEvaluator
 from pyomo_gaoc.follower.integer.solver import IntegerFollowers
 from pyomo_gaoc.plots import plot_regions
 from tests.forcing import FORCINGS, kernels
@@ -381,6 +382,19 @@ def test_a_warm_start_is_kept_only_with_an_optimal_answer():
         m.leader.x.value, m.follower.y.value = start
         solver = solve(m, warmstart=True, prove=False, max_individuals=1).solver
         assert solver.objective == value
+
+
+def test_a_warm_start_whose_answer_is_wrong_does_not_stall_the_search(monkeypatch):
+    m = levels()
+    m.leader.tax = tax = pyo.Var(bounds=(0, 4), initialize=0)
+    m.follower.y = y = pyo.Var(range(2), within=pyo.Binary, initialize=0)
+    m.follower.cost = pyo.Objective(expr=(tax - 2) * y[0] + (tax - 1) * y[1])
+    m.leader.cost = pyo.Objective(expr=3 * tax - 3 * y[1] + pyo.exp(y[1] / 2))
+    solves = []
+    usual = LimitedEvaluator.solve
+    monkeypatch.setattr(LimitedEvaluator, "solve", lambda *data: solves.append(1) or usual(*data))
+    assert proved(m, warmstart=True) == math.exp(0.5) - 3
+    assert len(solves) < 20
 
 
 def test_the_final_check_does_not_rest_on_the_oracle(monkeypatch):

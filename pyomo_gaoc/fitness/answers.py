@@ -13,6 +13,7 @@ from ..expressions.function import Function
 from ..follower.integer.exclusions import Exclusion
 from ..follower.integer.referee import Referee
 from ..numerics.arrays import Array
+from ..numerics.tolerances import ZERO
 from ..problem.bilevel import Bilevel
 from ..problem.charges import Charges
 from ..problem.program import FAR_REACHES, boxed
@@ -90,23 +91,33 @@ class AnswerEvaluator:
             if found.value >= cutoff:
                 break
             outer = self._problem.rounded(found.values)
-            objections: list[Exclusion] | None = []
+            added: list[Function] = []
             if inner is not None:
                 halfway = outer.copy()
                 halfway[x] = (inner + outer[x]) / 2
                 objections = self._referee.first_objections(halfway) or []
                 inner = inner if objections else halfway[x]
-            objections = objections or self._referee.first_objections(outer)
-            if objections is None:
-                return FAILED
-            if not objections:
-                return found
-            limits += filter(None, (self._limit(each, start, lower, upper) for each in objections))
+                # If the start was not inside after all, the point may meet these already.
+                added = self._limits(objections, start, lower, upper)
+                added = [each for each in added if each.value(outer[self._problem.primal]) > ZERO]
+            if not added:
+                at_point = self._referee.first_objections(outer)
+                if at_point is None:
+                    return FAILED
+                if not at_point:
+                    return found
+                added = self._limits(at_point, start, lower, upper)
+            limits += added
             last = found
             found = self._limited.solve(lower, upper, limits, start)
             if not found.solved or np.array_equal(found.values, last.values):
                 break
         return Outcome(Status.ABOVE_CUTOFF)
+
+    def _limits(
+        self, objections: list[Exclusion], start: Array | None, lower: Array, upper: Array
+    ) -> list[Function]:
+        return list(filter(None, (self._limit(each, start, lower, upper) for each in objections)))
 
     def _limit(
         self, exclusion: Exclusion, start: Array | None, lower: Array, upper: Array
