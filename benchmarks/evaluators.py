@@ -4,13 +4,12 @@ from functools import partial
 
 import pyomo.environ as pyo
 
-from benchmarks.case import say_skipped
 from benchmarks.families import random_model
 from benchmarks.harness import runner
 from benchmarks.harness.job import Job
 from benchmarks.harness.measures import name, rate
 from benchmarks.harness.tables import grouped, print_table
-from benchmarks.solvers import gaoc, relaxed
+from benchmarks.solvers import gaoc
 
 # On smaller sizes the search soon meets little but cached bases, which are not evaluations.
 SHAPES = [
@@ -21,6 +20,7 @@ SHAPES = [
     ("nonlinear", 30, 78, 48),
     ("nonlinear", 50, 130, 80),
 ]
+LEADER_SOLVERS = {"Automatic": None, "Cloned": "highs"}
 
 
 def build(family: str, *size: int) -> pyo.ConcreteModel:
@@ -37,9 +37,6 @@ def main() -> None:
     flags = parser.parse_args()
     # Loading Ipopt is paid once in a process, and would swamp the rate of so short a run.
     pyo.SolverFactory("gaoc").solve(build("nonlinear", 2, 4, 2))
-    cloning = {"linear": "highs", "quadratic": "highs", "nonlinear": relaxed.nonlinear_solver()}
-    if cloning["nonlinear"] is None:
-        say_skipped("the nonlinear leaders")
     jobs = [
         Job(
             {"instance": name(shape), "evaluator": evaluator},
@@ -47,8 +44,8 @@ def main() -> None:
             partial(gaoc.solve, prove=False, time_limit=flags.cap, leader_solver=leader_solver),
         )
         for shape in SHAPES
-        if cloning[shape[0]] is not None
-        for evaluator, leader_solver in {"Automatic": None, "Cloned": cloning[shape[0]]}.items()
+        for evaluator, leader_solver in LEADER_SOLVERS.items()
+        if leader_solver is None or shape[0] != "nonlinear"  # HiGHS takes no nonlinear leader
     ]
     rows = []
     for instance, runs in grouped(runner.run("evaluators", jobs, flags), "instance").items():
